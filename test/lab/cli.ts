@@ -2,6 +2,7 @@ import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { FAULTS, type Fault } from "./faults.ts";
 import { Host } from "./host.ts";
 import { FURTHER_RELEASE_NAMES, type FurtherRelease, IMAGE_NAMES, parseImageName } from "./images.ts";
+import { installPrerequisites } from "./prerequisites.ts";
 import { CONTAINER_DISKS, type Sizes } from "./runtime/volumes.ts";
 import { prepareHost, type UpOptions } from "./up.ts";
 import { VM_LAYOUTS } from "./vm/layouts.ts";
@@ -77,6 +78,11 @@ withHostFlags(program.command("build [images...]"))
   .action(async (images: string[], flags: HostFlags) => {
     for (const image of images.length > 0 ? images : ["el8"]) await prepareHost(upOptions({ ...flags, image }));
   });
+
+program
+  .command("tools")
+  .description("only install the Debian packages that the lab and the tests use")
+  .action(installPrerequisites);
 
 try {
   await program.parseAsync();
