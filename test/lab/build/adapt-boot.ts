@@ -1,4 +1,4 @@
-import { chmodSync } from "node:fs";
+import { chmodSync, statSync, utimesSync } from "node:fs";
 import type { Release } from "../releases.ts";
 import { inTree } from "./chroot.ts";
 import type { Tree } from "./tree.ts";
@@ -55,10 +55,15 @@ async function adaptEfi(tree: Tree, release: Release): Promise<void> {
   const dir = efiDirectory(release);
   const binary = `${dir}/grubx64.efi`;
   tree.write("grub2-efi-x64", binary, "");
-  const options = ["--format=x86_64-efi", `--prefix=${dir.replace("/boot/efi", "")}`, `--output=${binary}`];
+  // With no prefix it reads its menu from the folder that it was started in, as EL's does.
+  const options = ["--format=x86_64-efi", "--prefix=", `--output=${binary}`];
   await inTree(tree.root, [], ["grub-mkimage", ...options, ...EFI_MODULES]);
-  // FAT can give no other mode than that of its mount options.
-  for (const path of ["/boot/efi", ...tree.walk("/boot/efi")]) chmodSync(tree.at(path), 0o700);
+  // FAT can give no other mode than that of its mount options, and counts time in steps of two seconds.
+  const evenSecond = 2 * Math.floor(statSync(tree.at(binary)).mtimeMs / 2000);
+  for (const path of ["/boot/efi", ...tree.walk("/boot/efi")]) {
+    chmodSync(tree.at(path), 0o700);
+    utimesSync(tree.at(path), evenSecond, evenSecond);
+  }
   tree.remove("/usr/lib/grub/x86_64-efi");
   tree.link("grub2-efi-x64", "/etc/grub2-efi.cfg", `..${release.major < 9 ? dir : "/boot/grub2"}/grub.cfg`);
 }

@@ -7,6 +7,7 @@ import { Host } from "../host.ts";
 import { plantOddFiles } from "../scenarios/round-trip.ts";
 import { belay, expectHealthy, findingsOf, reachedShare, systemState, waitForEnd } from "../scenarios/steps.ts";
 import { putIntoService, UPGRADE_CHECKS } from "../scenarios/used-host.ts";
+import type { VmDisk } from "../vm/layouts.ts";
 import { type CutPoint, cutAt, seeded } from "./power-cuts.ts";
 
 setDefaultTimeout(4 * 3_600_000);
@@ -44,12 +45,12 @@ async function leaveCoreHalfWritten(host: Host, device: string) {
     await host.run(["dd", `of=${device}`, `seek=${offset}`, "oflag=seek_bytes", "conv=fsync"], bytes);
 }
 
-async function bringUp(disk: "bios" | "bios-raid" | "uefi-luks") {
-  const host = await Host.up(`power-${disk}`, { vm: true, disk });
+async function bringUp(disk: VmDisk, name: string = disk) {
+  const host = await Host.up(`power-${name}`, { vm: true, disk });
   await putIntoService(host);
   await plantOddFiles(host);
   await host.run(["sync"]);
-  return { host, before: await systemState(host), at: pointsFor(disk) };
+  return { host, before: await systemState(host), at: pointsFor(name) };
 }
 
 /** Runs a command up to its reboot, and cuts at the points. Returns the status in which the run ends. */
@@ -92,8 +93,10 @@ type Points = ReturnType<typeof pointsFor>;
 async function upgradeAndRestoreOnBios(disk: "bios" | "bios-raid", rollbackPoints: (at: Points) => CutPoint[]) {
   const { host, before, at } = await bringUp(disk);
   await using _ = host;
-  if (disk === "bios-raid") await leaveCoreHalfWritten(host, "/dev/vda");
-  const bootCode = () => host.run(["sh", "-c", "for disk in /dev/vd?; do head -c 1M $disk | md5sum; done"]);
+  if (disk === "bios") await leaveCoreHalfWritten(host, "/dev/vda");
+  // With GPT, the core is in a partition that fills the second MiB.
+  const size = disk === "bios" ? "1M" : "2M";
+  const bootCode = () => host.run(["sh", "-c", `for disk in /dev/vd?; do head -c ${size} $disk | md5sum; done`]);
   const oldCode = await bootCode();
   const points = [
     at.restorePoint(),
@@ -111,10 +114,7 @@ async function upgradeAndRestoreOnBios(disk: "bios" | "bios-raid", rollbackPoint
   expect(await bootCode()).toBe(oldCode);
 }
 
-test.concurrent("BIOS, one ext4 partition: upgraded, then restored", () =>
-  upgradeAndRestoreOnBios("bios", (at) => [at.guard(), at.guard(), at.rollback()]));
-
-test.concurrent("BIOS, /boot on RAID 1: upgraded with GRUB on both disks, then restored", () =>
+test.concurrent("BIOS, GPT, /boot on RAID 1: upgraded with GRUB on both disks, then restored", () =>
   upgradeAndRestoreOnBios("bios-raid", (at) => [at.guard(), at.guard(), at.guard(), at.rollback(), at.rollback()]));
 
 test.concurrent("UEFI, LVM on LUKS, a /var that the command line does not name: upgraded, then restored", async () => {
@@ -124,6 +124,17 @@ test.concurrent("UEFI, LVM on LUKS, a /var that the command line does not name: 
   expect(await runWithCuts(host, UPGRADE, points)).toBe("succeeded");
   await expectUpgraded(host);
   expect(await runWithCuts(host, ["rollback"], [at.guard(), at.rollback(), at.rollback()])).toBe("rolled-back");
+  await expectRestored(host, before);
+});
+
+test.concurrent("BIOS, one ext4 partition: upgraded, then restored", () =>
+  upgradeAndRestoreOnBios("bios", (at) => [at.guard(), at.guard(), at.rollback()]));
+
+test.concurrent("BIOS, one ext4 partition: after three cuts in the transaction, it gives up and is restored", async () => {
+  const { host, before, at } = await bringUp("bios", "gives-up");
+  await using _ = host;
+  const transactions = [at.transaction(0.02, 0.1), at.transaction(0.2, 0.4), at.transaction(0.6, 0.9)];
+  expect(await runWithCuts(host, UPGRADE, [...transactions, at.guard(), at.rollback()])).toBe("rolled-back");
   await expectRestored(host, before);
 });
 

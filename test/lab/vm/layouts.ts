@@ -13,6 +13,7 @@ export interface VmLayout {
   drivers: string[];
 }
 
+const BIOS_BOOT_PARTITION = "21686148-6449-6E6F-744E-656564454649";
 const SYSTEMD = ["bash", "systemd", "systemd-initrd", "dracut-systemd"];
 /** Only el9's dracut has this as a module of its own. Its configuration files are shell scripts. */
 const LUKS_UNLOCKER = "$(ls /usr/lib/dracut/modules.d | grep -o systemd-cryptsetup)";
@@ -38,15 +39,15 @@ arguments="rd.luks.uuid=luks-$uuid rd.lvm.lv=system/root"
 
 const RAID = `
 modprobe raid1
-for n in 1 2; do
+for n in 2 3; do
   mdadm --create /dev/md$n --run --assume-clean --homehost=any --metadata=1.2 --bitmap=internal --level=1 -n 2 /dev/vd[ab]$n
   mkfs.ext4 -q -E nodiscard /dev/md$n
   arguments="$arguments rd.md.uuid=$(mdadm --detail --export /dev/md$n | sed -n s/^MD_UUID=//p)"
 done
 mkdir $ETC/mdadm; { echo MAILADDR root; mdadm --detail --scan; } > $ETC/mdadm/mdadm.conf
 ln -s mdadm/mdadm.conf $ETC/mdadm.conf
-add /dev/md2 / ext4
-add /dev/md1 /boot ext4
+add /dev/md3 / ext4
+add /dev/md2 /boot ext4
 `;
 
 export const VM_LAYOUTS = {
@@ -69,7 +70,7 @@ export const VM_LAYOUTS = {
   "bios-raid": {
     firmware: "bios",
     disks: 2,
-    partitions: "label: dos\n,1G,R,*\n,6G,R\n",
+    partitions: `label: gpt\n,1M,${BIOS_BOOT_PARTITION}\n,1G,R\n,6G,R\n`,
     script: RAID,
     dracut: [...SYSTEMD, "mdraid"],
     drivers: ["raid1"],
