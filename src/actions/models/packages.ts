@@ -30,6 +30,8 @@ export const PackagePlan = defineModel(
     resetModules: z.array(z.string()),
     /** The repositories that events send packages to, as the repository maps name them. */
     pesids: z.array(z.string()).optional(),
+    /** By name, the event or the user's line that has put a package into a job. */
+    reasons: z.record(z.string(), z.string()).optional(),
   }),
 );
 export type PackagePlan = z.infer<typeof PackagePlan>;

@@ -1,52 +1,21 @@
 // The output of `belay plan`.
-import { keysOf } from "../../elevate/event.ts";
 import { activeVendors } from "../../elevate/migration.ts";
-import type { ListEntry } from "../../elevate/read/lists.ts";
-import { formatVersion, type Route, versionOf } from "../../elevate/release.ts";
-import { describeEffect } from "../../elevate/trace.ts";
-import { describePlace } from "../../errors.ts";
+import { formatVersion, type Route } from "../../elevate/release.ts";
 import { EXIT, type ExitCode } from "../../exit-codes.ts";
 import { completeFinding, type Finding, isBlocking } from "../../report/finding.ts";
 import type { PackagePlan } from "../models/packages.ts";
 import { describeSigner, type ForeignPackage, foreignPackages } from "./foreign-packages.ts";
 import type { Preview } from "./preview.ts";
+import { reasonsFor } from "./reasons.ts";
 import { toPackagePlan } from "./survey.ts";
 
 export interface PlanSummary extends Route, Omit<PackagePlan, "pesids"> {
   data: string;
-  /** Why each name of `install`, `remove` and `reinstall` is there, in a few words. */
   reasons: Record<string, string>;
   repositories: string[];
   vendors: string[];
   foreign: ForeignPackage[];
   findings: Finding[];
-}
-
-function reasonsFor({ plan, lists }: Preview): Record<string, string> {
-  const reasons = new Map<string, string>();
-  const [installs, leaving] = [new Set(plan.install), new Set([...plan.remove, ...plan.reinstall])];
-  for (const { event, found, added } of plan.applied) {
-    const release = formatVersion(versionOf(event.release));
-    for (const { name } of found) {
-      if (leaving.has(name)) reasons.set(name, `${describeEffect(event)} (${release})`);
-    }
-    for (const { name } of added) {
-      if (!installs.has(name) || reasons.has(name)) continue;
-      reasons.set(name, `${event.action === "split" ? "split from" : "for"} ${keysOf(found).join(", ")} (${release})`);
-    }
-  }
-  const wishes: [readonly string[], ReadonlyMap<string, ListEntry>][] = [
-    [plan.remove, lists.to_remove],
-    [plan.install, lists.to_install],
-    [plan.reinstall, lists.to_reinstall],
-  ];
-  const pairs = wishes.flatMap(([names, list]) =>
-    names.map((name) => {
-      const entry = list.get(name);
-      return [name, entry ? describePlace(entry.file, entry.line) : (reasons.get(name) ?? "")];
-    }),
-  );
-  return Object.fromEntries(pairs);
 }
 
 export function summarize(preview: Preview): PlanSummary {

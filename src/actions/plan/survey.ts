@@ -56,7 +56,10 @@ export function survey(host: Host, migration: Migration, packages: readonly Host
   return { ...input, migration, eventFiles, plan: planPackages(input) };
 }
 
-export function toPackagePlan(plan: Plan, enabledStreams: readonly ModuleStream[]): Required<PackagePlan> {
+export function toPackagePlan(
+  plan: Plan,
+  enabledStreams: readonly ModuleStream[],
+): Required<Omit<PackagePlan, "reasons">> {
   const { install, remove, reinstall, keep, leaveAlone, streams, repositories } = plan;
   const enableStreams = streams.map((each) => {
     const colon = each.indexOf(":");

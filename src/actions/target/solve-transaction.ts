@@ -12,7 +12,11 @@ type Outgoing = SolvedTransaction["outgoing"];
 /** A host that loses one of these cannot boot or be mended. */
 const VITAL = ["dnf", "glibc", "rpm", "systemd"];
 
-export function toPackageChanges({ incoming, outgoing }: SolvedTransaction): PackageChange[] {
+export function toPackageChanges(
+  { incoming, outgoing }: SolvedTransaction,
+  plannedReasons: PackagePlan["reasons"] = {},
+): PackageChange[] {
+  const planned = new Map(Object.entries(plannedReasons));
   const key = ({ name, arch }: PackageId): string => `${name}.${arch}`;
   const before = new Map(outgoing.flatMap((old) => [key(old), old.name].map((each) => [each, formatVersion(old)])));
   return [
@@ -23,7 +27,7 @@ export function toPackageChanges({ incoming, outgoing }: SolvedTransaction): Pac
         arch: old.arch,
         operation: "remove" as const,
         from: formatVersion(old),
-        reason: old.reason,
+        reason: old.reason ?? planned.get(old.name),
       })),
     ...incoming.map((next) => {
       const { name, arch, operation, reason } = next;
@@ -33,7 +37,7 @@ export function toPackageChanges({ incoming, outgoing }: SolvedTransaction): Pac
         operation,
         from: before.get(key(next)) ?? before.get(name),
         to: formatVersion(next),
-        reason,
+        reason: reason ?? planned.get(name),
       };
     }),
   ];
@@ -115,7 +119,7 @@ export const solveTransaction = defineAction({
     const { consumeOne, produce, report } = context;
     const { transaction, unknown } = await withTargetDnf(context, (dnf) => dnf.solve());
     produce(SolvedTransaction, transaction);
-    produce(PackageChanges, toPackageChanges(transaction));
+    produce(PackageChanges, toPackageChanges(transaction, consumeOne(PackagePlan).reasons));
     report(
       ...judgeRemovals(transaction, consumeOne(PackagePlan)),
       ...judgeRelease(transaction, consumeOne(UpgradePath)),

@@ -28,6 +28,9 @@ describe("an upgrade from EL 8 to EL 9", () => {
     const diagnosis = (id: string) => findingsOf(report).find((finding) => finding.id === id)?.diagnosis;
     expect(diagnosis("FORESAW_CONFIG_COPIES")).toBe(`${CONFIG_FILE}.rpmnew`);
     expect(diagnosis("REHEARSED_TRANSACTION")).toMatch(/It took \d+ s.*\nIt wrote [\d.]+ MiB to \/\./);
+    const removals = report.packages.filter(({ operation }) => operation === "remove");
+    expect(removals).not.toBeEmpty();
+    expect(removals.filter(({ reason }) => !reason)).toEqual([]);
     expect(host.console()).toMatch(/transaction: Replace the packages \d+\/\d+ /);
   });
 

@@ -1,0 +1,34 @@
+import { keysOf } from "../../elevate/event.ts";
+import type { ListEntry } from "../../elevate/read/lists.ts";
+import { formatVersion, versionOf } from "../../elevate/release.ts";
+import { describeEffect } from "../../elevate/trace.ts";
+import { describePlace } from "../../errors.ts";
+import type { Survey } from "./survey.ts";
+
+/** Why each name of the plan's `install`, `remove` and `reinstall` is there, in a few words. */
+export function reasonsFor({ plan, lists }: Survey): Record<string, string> {
+  const reasons = new Map<string, string>();
+  const [installs, leaving] = [new Set(plan.install), new Set([...plan.remove, ...plan.reinstall])];
+  for (const { event, found, added } of plan.applied) {
+    const release = formatVersion(versionOf(event.release));
+    for (const { name } of found) {
+      if (leaving.has(name)) reasons.set(name, `${describeEffect(event)} (${release})`);
+    }
+    for (const { name } of added) {
+      if (!installs.has(name) || reasons.has(name)) continue;
+      reasons.set(name, `${event.action === "split" ? "split from" : "for"} ${keysOf(found).join(", ")} (${release})`);
+    }
+  }
+  const wishes: [readonly string[], ReadonlyMap<string, ListEntry>][] = [
+    [plan.remove, lists.to_remove],
+    [plan.install, lists.to_install],
+    [plan.reinstall, lists.to_reinstall],
+  ];
+  const pairs = wishes.flatMap(([names, list]) =>
+    names.map((name) => {
+      const entry = list.get(name);
+      return [name, entry ? describePlace(entry.file, entry.line) : (reasons.get(name) ?? "")];
+    }),
+  );
+  return Object.fromEntries(pairs);
+}
