@@ -49,7 +49,9 @@ export function quoteCommand(argv: readonly string[]): string {
 /** The same on every host and at every boot, so that output can be parsed whatever the administrator's locale. */
 function fixedEnvironment(): Record<string, string | undefined> {
   const proxies = Object.entries(process.env).filter(([name]) => PROXY_VARIABLES.test(name));
-  return { ...Object.fromEntries(proxies), PATH: SYSTEM_PATH, HOME: "/root", LANG: "C", LC_ALL: "C" };
+  const locale = { LANG: "C", LC_ALL: "C" };
+  // On a busy host, systemd can take longer to answer than the 25 s that its tools wait by default.
+  return { ...Object.fromEntries(proxies), ...locale, PATH: SYSTEM_PATH, HOME: "/root", SYSTEMD_BUS_TIMEOUT: "300" };
 }
 
 interface Capture {

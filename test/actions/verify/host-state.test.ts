@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { hostStateOf } from "../../../src/actions/verify/host-state.ts";
-import { patienceSeconds } from "../../../src/actions/verify/record-state.ts";
+import { patienceSeconds, withRetries } from "../../../src/actions/verify/record-state.ts";
+import { CommandError } from "../../../src/host/command.ts";
 import { Host } from "../../../src/host/host.ts";
 import { treeWith } from "../../support/host-tree.ts";
 import { HEALTHY, mounted } from "../checks/fixtures.ts";
@@ -28,4 +29,16 @@ test("the state leaves out what differs at every boot", async () => {
 test("it is worth waiting long for the network, a little for a port, and not at all for a whole host", () => {
   const waits = [{ defaultRoutes: [] }, { activeUnits: [] }, { ports: ["tcp/2222"] }, {}];
   expect(waits.map((change) => patienceSeconds(HEALTHY, { ...HEALTHY, ...change }))).toEqual([90, 90, 15, 0]);
+});
+
+test("a command may fail three times before the health check does, and a fault of belay's not once", async () => {
+  const timeout = new CommandError(["systemctl"], { exitCode: 1, stdout: "", stderr: "Connection timed out" });
+  const after = (...errors) =>
+    withRetries(
+      async () => (errors.length > 0 ? Promise.reject(errors.pop()) : "read"),
+      async () => {},
+    );
+  expect(await after(timeout, timeout, timeout)).toBe("read");
+  await expect(after(timeout, timeout, timeout, timeout)).rejects.toBe(timeout);
+  await expect(after(new TypeError("a bug"))).rejects.toThrow("a bug");
 });
