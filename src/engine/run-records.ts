@@ -39,7 +39,7 @@ export class RunRecords {
   }
 
   get restoreFailures(): RestoreFailure[] {
-    return this.#stack || this.undoFile.mentions('"type":"failed"') ? this.stack.failures : [];
+    return this.#stack || this.undoFile.has("failed") ? this.stack.failures : [];
   }
 
   get workDirectory(): string {

@@ -3,7 +3,7 @@ import { messageOf } from "../errors.ts";
 import * as durable from "../host/durable.ts";
 import type { Host } from "../host/host.ts";
 import { STATE_DIRECTORY } from "../host/paths.ts";
-import { DamageError } from "../host/record-file.ts";
+import { DamageError, UNCOMPILED } from "../host/record-file.ts";
 import { STATUSES } from "../report/report.ts";
 
 export const FORMAT_VERSION = 1;
@@ -57,14 +57,14 @@ export async function readState(host: Host): Promise<State | undefined> {
   } catch (error) {
     throw damaged(`the state file is truncated or is not JSON (${messageOf(error)})`);
   }
-  const envelope = z.looseObject({ formatVersion: z.number() }).safeParse(document);
+  const envelope = z.looseObject({ formatVersion: z.number() }).safeParse(document, UNCOMPILED);
   if (!envelope.success) throw damaged("the state file has no formatVersion");
   const { checksum, ...fields } = envelope.data;
   if (fields.formatVersion > FORMAT_VERSION) {
     const reason = `a newer belay wrote it in format ${fields.formatVersion}, and this one reads format ${FORMAT_VERSION}`;
     throw new NewerFormatError(file, "formatVersion", reason, "Use the belay that started the run, or a newer one.");
   }
-  const state = State.safeParse(fields);
+  const state = State.safeParse(fields, UNCOMPILED);
   if (!state.success || checksum !== checksumOf(fields)) {
     throw damaged("the state file was edited or damaged, so it does not match its checksum");
   }

@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
+import { constants, readFileSync } from "node:fs";
 import { z } from "zod";
 import { BelayError, describePlace, type Place } from "../errors.ts";
 import { EXIT } from "../exit-codes.ts";
 import * as durable from "./durable.ts";
+import { linePieces, NEWLINE } from "./line-pieces.ts";
 
 /** belay's own records cannot be trusted. It then changes nothing. */
 export class DamageError extends BelayError {
@@ -11,71 +12,67 @@ export class DamageError extends BelayError {
   }
 }
 
+/** zod compiles a schema at its first use, which costs `belay status` more than it saves. */
+export const UNCOMPILED = { jitless: true };
+
 const CHECKSUM_FIELD = /,"crc":(\d+)\}$/;
 const LONGEST_CHECKSUM_FIELD = ',"crc":4294967295}'.length;
-const NEWLINE = 10;
+const TYPE_FIELD = /^\{"type":"(\w+)"/;
+const LONGEST_TYPE_FIELD = 40;
+
+const { crc32 } = Bun.hash;
 
 /**
- * Of a record's JSON, given without its closing brace. Each checksum covers the one before it, so that a line that was
- * removed or moved shows too.
+ * A checksum is of a record's JSON, and starts from the one before it, so that a line that was removed or moved shows
+ * too.
  */
-function checksum(previous: number, fields: string | Buffer): number {
-  const { crc32 } = Bun.hash;
-  return crc32("}", crc32(fields, crc32(`${previous}`)));
+function seedAfter(previousChecksum: number): number {
+  return crc32(`${previousChecksum}`);
 }
 
 /** An append-only file of JSON objects, one a line. A torn last record is dropped; other damage is an error. */
-export class RecordFile<T extends object> {
+export class RecordFile<T extends { type: string }> {
   readonly path: string;
   readonly #schema: z.ZodType<T>;
-  /** The records that were there on opening, each without its checksum and closing brace. */
-  readonly #lines: Buffer[] = [];
-  #appended = 0;
+  readonly #types = new Set<string | undefined>();
+  #count = 0;
   #size = 0;
   #checksum = 0;
 
   constructor(path: string, schema: z.ZodType<T>) {
     this.path = path;
     this.#schema = schema;
-    if (!durable.lstatIfPresent(path)) return;
-    const bytes = readFileSync(path);
-    for (let end = bytes.indexOf(NEWLINE); end !== -1; end = bytes.indexOf(NEWLINE, this.#size)) {
-      const line = bytes.subarray(this.#size, end);
-      // After a power cut, the blocks of an append that were never written read as zeros.
-      if (end === bytes.length - 1 && line.includes(0)) break;
-      this.#lines.push(this.#verified(line));
-      this.#size = end + 1;
-    }
+    if (durable.lstatIfPresent(path)) durable.withDescriptor(path, constants.O_RDONLY, (file) => this.#verify(file));
   }
 
   get count(): number {
-    return this.#lines.length + this.#appended;
+    return this.#count;
   }
 
-  /** Parses the records that were there on opening, which costs far more than checking them did. */
+  /** Parses the records, which costs far more than checking them did. Those of a later writer are left out. */
   read(): T[] {
-    return this.#lines.map((line, index) => {
-      const parsed = this.#schema.safeParse(JSON.parse(`${line}}`));
-      if (parsed.success) return parsed.data;
-      const reason = `this belay does not know the record (${z.prettifyError(parsed.error).replaceAll("\n", " ")})`;
-      throw new DamageError(this.path, index + 1, reason, "Use the belay that started the run.");
-    });
+    if (this.#count === 0) return [];
+    const bytes = readFileSync(this.path);
+    const records: T[] = [];
+    for (let start = 0; start < this.#size; ) {
+      const end = bytes.indexOf(NEWLINE, start);
+      records.push(this.#parse(bytes.toString("utf8", start, end), records.length + 1));
+      start = end + 1;
+    }
+    return records;
   }
 
-  /** Whether one of those records has this text in its JSON. */
-  mentions(text: string): boolean {
-    return this.#lines.some((line) => line.includes(text));
+  has(type: T["type"]): boolean {
+    return this.#types.has(type);
   }
 
   /** Returns once the record is on disk. */
-  append(record: T): void {
-    const fields = JSON.stringify(record).slice(0, -1);
-    const crc = checksum(this.#checksum, fields);
-    const line = Buffer.from(`${fields},"crc":${crc}}\n`);
+  append({ type, ...fields }: T): void {
+    const json = JSON.stringify({ type, ...fields });
+    const crc = crc32(json, seedAfter(this.#checksum));
+    const line = Buffer.from(`${json.slice(0, -1)},"crc":${crc}}\n`);
     durable.append(this.path, this.#size, line);
-    this.#size += line.length;
-    this.#checksum = crc;
-    this.#appended++;
+    this.#add(type, line.length, crc);
   }
 
   /** Tells a file that lost whole records from one that never had them. */
@@ -84,11 +81,45 @@ export class RecordFile<T extends object> {
     throw new DamageError(this.path, undefined, `${count} records were written, and ${this.count} are left`);
   }
 
-  #verified(line: Buffer): Buffer {
-    const [field = "", stated] = CHECKSUM_FIELD.exec(line.subarray(-LONGEST_CHECKSUM_FIELD).toString("latin1")) ?? [];
-    const fields = line.subarray(0, line.length - field.length);
-    this.#checksum = checksum(this.#checksum, fields);
-    if (Number(stated) === this.#checksum) return fields;
-    throw new DamageError(this.path, this.count + 1, "the record does not match its checksum");
+  #parse(line: string, lineNumber: number): T {
+    const parsed = this.#schema.safeParse(JSON.parse(line), UNCOMPILED);
+    if (parsed.success) return parsed.data;
+    const reason = `this belay does not know the record (${z.prettifyError(parsed.error).replaceAll("\n", " ")})`;
+    throw new DamageError(this.path, lineNumber, reason, "Use the belay that started the run.");
+  }
+
+  #add(type: string | undefined, length: number, checksum: number): void {
+    this.#types.add(type);
+    this.#size += length;
+    this.#checksum = checksum;
+    this.#count++;
+  }
+
+  #verify(descriptor: number): void {
+    let [sum, length] = [seedAfter(0), 0];
+    let type: string | undefined;
+    for (const { bytes, endsLine } of linePieces(descriptor, LONGEST_CHECKSUM_FIELD)) {
+      if (length === 0) type = TYPE_FIELD.exec(bytes.toString("latin1", 0, LONGEST_TYPE_FIELD))?.[1];
+      length += bytes.length;
+      if (!endsLine) {
+        sum = crc32(bytes, sum);
+        continue;
+      }
+      const end = bytes.toString("latin1", bytes.length - LONGEST_CHECKSUM_FIELD);
+      const [field = "", stated] = CHECKSUM_FIELD.exec(end) ?? [];
+      sum = crc32("}", crc32(bytes.subarray(0, bytes.length - field.length), sum));
+      if (Number(stated) !== sum) {
+        if (this.#isRestTorn()) return;
+        throw new DamageError(this.path, this.#count + 1, "the record does not match its checksum");
+      }
+      this.#add(type, length + 1, sum);
+      [sum, length] = [seedAfter(sum), 0];
+    }
+  }
+
+  /** After a power cut, the blocks of an append that were never written read as zeros. */
+  #isRestTorn(): boolean {
+    const rest = readFileSync(this.path).subarray(this.#size);
+    return rest.indexOf(NEWLINE) === rest.length - 1 && rest.includes(0);
   }
 }
