@@ -144,8 +144,7 @@ After=sysinit.target
 SuccessAction=reboot
 [Service]
 Type=oneshot
-StandardOutput=journal+console
-ExecStart=sh -c 'rm /system-update; echo offline: sshd is $(systemctl is-active sshd)'
+ExecStart=sh -c 'rm /system-update; echo $(systemctl is-active sshd) >/root/offline-sshd'
 [Install]
 WantedBy=system-update.target
 `,
@@ -154,7 +153,7 @@ WantedBy=system-update.target
     await shell("systemctl enable offline.service; ln -s /var/tmp /system-update");
     await host.exec(["systemctl", "reboot"]);
     expect(await host.waitForBoot(count + 2)).toBe("running");
-    expect(host.console()).toContain("offline: sshd is inactive");
+    expect(await host.run(["cat", "/root/offline-sshd"])).toBe("inactive\n");
     expect(await bootId()).not.toBe(id);
   });
 
