@@ -15,6 +15,7 @@ import type { OrderedMachine } from "./order.ts";
 import { buildReport, isUnderWay } from "./read-report.ts";
 import { listRuns, newRunId, openCurrentRun, RunRecords, runDirectory } from "./run-records.ts";
 import { writeState } from "./state-file.ts";
+import { hasLeftPhases } from "./statechart.ts";
 import { changeKindsOf } from "./step-runner.ts";
 import type { Session } from "./tasks.ts";
 import { Units } from "./units.ts";
@@ -77,9 +78,15 @@ async function conclude(engine: Engine, run: RunRecords): Promise<Report> {
   return report;
 }
 
-async function continueRun(engine: Engine, run: RunRecords, nudge: Nudge, confirm?: Confirm): Promise<Report> {
+async function continueRun(
+  engine: Engine,
+  run: RunRecords,
+  nudge: Nudge,
+  { confirm, retries = false }: { confirm?: Confirm; retries?: boolean },
+): Promise<Report> {
   const machine = await engine.load(run.started, run.directory);
-  if (machine.fingerprint !== run.started.fingerprint) {
+  // A later belay has other actions, and must still be able to roll back or commit what an earlier one has finished.
+  if (machine.fingerprint !== run.started.fingerprint && (retries || !hasLeftPhases(run.state.snapshot))) {
     throw new BelayError(
       `The phases or actions of the machine '${machine.id}' are no longer those that the run ${run.runId} started with, so its checkpoint does not fit. Nothing was changed.
 Use the belay that started the run. While a run is open, its copy is ${PRIVATE_EXECUTABLE}.`,
@@ -143,14 +150,15 @@ export function resumeRun(engine: Engine): Promise<Report | undefined> {
       return conclude(engine, run);
     }
     const bootId = await readBootId(host);
-    return continueRun(engine, run, (send, snapshot) => {
+    const nudge: Nudge = (send, snapshot) => {
       if (retries) run.journal.append({ type: "retry", phase });
       send(retries ? { type: "RETRY" } : { type: "BOOTED", bootId });
       const { offline, bootId: bootBefore } = snapshot().context;
       if (offline && bootId !== bootBefore && host.isLive && !session.offline) {
         send({ type: "ROLL_BACK", cause: "The host came up with its services, and not in the offline mode" });
       }
-    });
+    };
+    return continueRun(engine, run, nudge, { retries });
   });
 }
 
@@ -185,7 +193,7 @@ export function rollBackRun(engine: Engine, confirm: Confirm): Promise<Report | 
       send({ type: "ROLL_BACK", cause: "Rolled back on request" });
       send({ type: "BOOTED", bootId });
     };
-    return continueRun(engine, run, nudge, confirm);
+    return continueRun(engine, run, nudge, { confirm });
   });
 }
 
@@ -196,7 +204,9 @@ export function commitRun(engine: Engine, confirm: Confirm): Promise<Report | un
     const run = await findChangingRun(host, current);
     if (isOpen(run)) refuseUnfinished(host, run);
     const commit: Nudge = (send) => send({ type: "COMMIT" });
-    const report = await (run.state.holdsChanges ? continueRun(engine, run, commit, confirm) : conclude(engine, run));
+    const report = await (run.state.holdsChanges
+      ? continueRun(engine, run, commit, { confirm })
+      : conclude(engine, run));
     for await (const earlier of listRuns(host)) await earlier.stack.discard();
     await host.remove(CACHE_DIRECTORY);
     return report;

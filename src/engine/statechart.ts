@@ -242,6 +242,12 @@ function endingStates({ phases }: OrderedMachine): States {
   };
 }
 
+/** Such a snapshot fits any version of its machine, since it names no phase or action, and leads to none but by RETRY. */
+export function hasLeftPhases({ value }: Record<string, unknown>): boolean {
+  const [state] = typeof value === "string" ? [value] : Object.keys(value ?? {});
+  return ["_succeeded", "_failed", "_rollback"].includes(state ?? "");
+}
+
 export type Statechart = ReturnType<typeof chart.createMachine>;
 export type ChartSnapshot = SnapshotFrom<Statechart>;
 

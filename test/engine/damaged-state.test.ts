@@ -104,6 +104,30 @@ test("a machine that no longer matches the checkpoint is refused, and an edited 
   expect((await tree.belay(["resume"])).code).toBe(0);
 });
 
+test.each([
+  ["rollback", "old"],
+  ["commit", "second"],
+])("%s works on a finished run whose machine has other actions now, as in a later belay", async (command, motd) => {
+  using tree = await halfway();
+  expect((await tree.belay(["resume"])).code).toBe(0);
+  tree.edit(`${tree.run}/machine.js`, (text) =>
+    text.replace('"SECOND"', '"OTHER"').replace('id: "first"', 'id: "one"'),
+  );
+  expect(await tree.json([command])).toMatchObject({ code: 0, holdsChanges: false });
+  expect(tree.read("/etc/motd")).toBe(motd);
+});
+
+test("a failed run is not retried with other actions, and can be committed", async () => {
+  using tree = new Tree({}, "/dev/shm");
+  const fail = 'defineAction({ id: "FAIL", title: "Fail", run() { throw new Error("no"); } })';
+  const phase = `{ id: "only", pointOfNoReturn: true, actions: [${fail}] }`;
+  const file = tree.machine(`export default defineMachine({ id: "stuck", phases: [${phase}] });`);
+  const copy = `/var/lib/belay/runs/${(await tree.json(["run", file, "--yes"])).runId}/machine.js`;
+  tree.write(copy, tree.read(copy).replace('"FAIL"', '"OTHER"'));
+  expect((await tree.belay(["resume"])).stderr).toContain("checkpoint does not fit");
+  expect(await tree.json(["commit"])).toMatchObject({ code: 0, holdsChanges: false });
+});
+
 test("a second run gets 75 and changes nothing, and the lock dies with its process", async () => {
   using tree = new Tree({}, "/dev/shm");
   const wait = 'defineAction({ id: "WAIT", title: "Wait", run: () => Bun.sleep(60_000) })';
