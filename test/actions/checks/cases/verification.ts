@@ -72,7 +72,13 @@ export const verificationCases: Cases = {
     fires: {
       CHANGED_MOUNTS: [{ ...change({ mounts: ["/ (xfs)"] }), says: ["Gone: /home (xfs)"] }],
       FOUND_OLD_KERNEL_RUNNING: [{ ...change({}, { kernel: "4.18.0" }), says: ["4.18.0"] }],
-      CHANGED_KERNEL: [{ ...change({ kernel: "5.14.0" }, { kernel: "4.18.0" }), says: ["4.18.0 became 5.14.0"] }],
+      CHANGED_KERNEL: [
+        { ...change({ kernel: "5.14.0" }, { kernel: "4.18.0" }), says: ["4.18.0 became 5.14.0"] },
+        {
+          ...change({ kernelBuild: "#1 SMP Tue" }, { kernel: "4.18.0", kernelBuild: "#1 SMP Mon" }),
+          says: ["became the build #1 SMP Tue"],
+        },
+      ],
       CHANGED_SELINUX_MODE: [{ ...change({ selinux: "permissive" }), says: ["SELINUX=enforcing"] }],
       LOST_FIPS_MODE: [{ ...change({ fips: false }), says: ["fips=1"] }],
       FOUND_CONFIG_COPIES: [
