@@ -2,7 +2,6 @@ import { defineAction } from "../../engine/action.ts";
 import { InstalledPackages, PackagePlan } from "../models/packages.ts";
 import { Repositories, UpgradePath } from "../models/system.ts";
 import { inputFindings, packageFindings } from "./plan-findings.ts";
-import { reasonsFor } from "./reasons.ts";
 import { openMigration, survey, toPackagePlan, withSigners } from "./survey.ts";
 
 export const planPackages = defineAction({
@@ -15,6 +14,6 @@ export const planPackages = defineAction({
     const migration = await openMigration(host, options, consumeOne(UpgradePath), consumeOne(Repositories));
     const result = survey(host, migration, withSigners(host, migration, installed));
     report(...packageFindings(result), ...inputFindings(result));
-    produce(PackagePlan, { ...toPackagePlan(result.plan, installed.enabledStreams), reasons: reasonsFor(result) });
+    produce(PackagePlan, toPackagePlan(result, installed.enabledStreams));
   },
 });

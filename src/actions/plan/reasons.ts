@@ -1,12 +1,12 @@
 import { keysOf } from "../../elevate/event.ts";
+import type { Plan, PlanInput } from "../../elevate/plan.ts";
 import type { ListEntry } from "../../elevate/read/lists.ts";
 import { formatVersion, versionOf } from "../../elevate/release.ts";
 import { describeEffect } from "../../elevate/trace.ts";
 import { describePlace } from "../../errors.ts";
-import type { Survey } from "./survey.ts";
 
 /** Why each name of the plan's `install`, `remove` and `reinstall` is there, in a few words. */
-export function reasonsFor({ plan, lists }: Survey): Record<string, string> {
+export function reasonsFor(plan: Plan, lists: PlanInput["lists"]): Record<string, string> {
   const reasons = new Map<string, string>();
   const [installs, leaving] = [new Set(plan.install), new Set([...plan.remove, ...plan.reinstall])];
   for (const { event, found, added } of plan.applied) {

@@ -6,7 +6,6 @@ import { completeFinding, type Finding, isBlocking } from "../../report/finding.
 import type { PackagePlan } from "../models/packages.ts";
 import { describeSigner, type ForeignPackage, foreignPackages } from "./foreign-packages.ts";
 import type { Preview } from "./preview.ts";
-import { reasonsFor } from "./reasons.ts";
 import { toPackagePlan } from "./survey.ts";
 
 export interface PlanSummary extends Route, Omit<PackagePlan, "pesids"> {
@@ -19,13 +18,12 @@ export interface PlanSummary extends Route, Omit<PackagePlan, "pesids"> {
 }
 
 export function summarize(preview: Preview): PlanSummary {
-  const { route, migration, plan, facts, targets, findings } = preview;
-  const { pesids: _, ...jobs } = toPackagePlan(plan, facts.installed.enabledStreams);
+  const { route, migration, facts, targets, findings } = preview;
+  const { pesids: _, ...jobs } = toPackagePlan(preview, facts.installed.enabledStreams);
   return {
     ...route,
     data: migration.data.location,
     ...jobs,
-    reasons: reasonsFor(preview),
     repositories: targets.repositories.map(({ id }) => id),
     vendors: activeVendors(migration).map(({ name }) => name),
     foreign: foreignPackages(preview),

@@ -11,6 +11,7 @@ import type { Host } from "../../host/host.ts";
 import type { ModuleStream } from "../../packages/package.ts";
 import type { InstalledPackages, PackagePlan } from "../models/packages.ts";
 import type { Repositories, UpgradePath } from "../models/system.ts";
+import { reasonsFor } from "./reasons.ts";
 
 export type DataOptions = Pick<RunOptions, "data" | "enablerepo">;
 
@@ -56,10 +57,7 @@ export function survey(host: Host, migration: Migration, packages: readonly Host
   return { ...input, migration, eventFiles, plan: planPackages(input) };
 }
 
-export function toPackagePlan(
-  plan: Plan,
-  enabledStreams: readonly ModuleStream[],
-): Required<Omit<PackagePlan, "reasons">> {
+export function toPackagePlan({ plan, lists }: Survey, enabledStreams: readonly ModuleStream[]): Required<PackagePlan> {
   const { install, remove, reinstall, keep, leaveAlone, streams, repositories } = plan;
   const enableStreams = streams.map((each) => {
     const colon = each.indexOf(":");
@@ -67,5 +65,6 @@ export function toPackagePlan(
   });
   const dropped = enabledStreams.filter(({ name, stream }) => !streams.includes(`${name}:${stream}`));
   const resetModules = dropped.map(({ name }) => name).sort();
-  return { install, remove, reinstall, keep, leaveAlone, enableStreams, resetModules, pesids: repositories };
+  const reasons = reasonsFor(plan, lists);
+  return { install, remove, reinstall, keep, leaveAlone, enableStreams, resetModules, pesids: repositories, reasons };
 }
