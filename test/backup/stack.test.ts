@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { lstatSync, readdirSync, renameSync } from "node:fs";
 import { rootCertificates } from "node:tls";
 import { z } from "zod";
@@ -6,13 +6,10 @@ import { defineChangeKind } from "../../src/backup/change.ts";
 import { builtInKinds, changes } from "../../src/backup/changes.ts";
 import { BackupStack } from "../../src/backup/stack.ts";
 import { Host } from "../../src/host/host.ts";
-import { installPrerequisites } from "../lab/prerequisites.ts";
 import { Tree } from "../support/belay.ts";
 import { treeState } from "../support/tree-state.ts";
 
 const RUN = "/var/lib/belay/run";
-
-beforeAll(installPrerequisites, 600_000);
 
 function setUp(script = "", kinds = []) {
   const tree = new Tree({ "/etc/motd": "old", [`${RUN}/.keep`]: "" });
