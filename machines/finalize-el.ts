@@ -1,6 +1,7 @@
 import { installInterimBootLoader, updateBootCode } from "../src/actions/boot/boot-code.ts";
 import { setDefaultKernel } from "../src/actions/boot/default-kernel-el.ts";
 import { moveEfiSettings, replaceEfiEntry } from "../src/actions/boot/efi-entry.ts";
+import { leaveOldLoaders } from "../src/actions/boot/old-loaders.ts";
 import { beginProbation, disarmBootGuard, pinKernelArguments } from "../src/actions/boot/probation.ts";
 import { labelFiles } from "../src/actions/selinux/label-files.ts";
 import { scheduleRelabel } from "../src/actions/selinux/relabel.ts";
@@ -20,6 +21,7 @@ export const finalize: Phase = {
     labelFiles,
     scheduleRelabel,
     beginProbation,
+    leaveOldLoaders,
     disarmBootGuard,
   ],
 };

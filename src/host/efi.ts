@@ -5,6 +5,8 @@ import type { Host } from "./host.ts";
 
 export const EFI_MOUNT = "/boot/efi";
 export const EFI_FOLDERS = `${EFI_MOUNT}/EFI`;
+/** Holds a copy of the old boot loaders. */
+export const INTERIM_FOLDER = "belay";
 /** shim comes first, since Secure Boot refuses GRUB alone. */
 const LOADERS = ["shimx64.efi", "shimaa64.efi", "shim.efi", "grubx64.efi", "grubaa64.efi"];
 
@@ -61,6 +63,16 @@ export function parseEfiMenu(output: string): EfiMenu {
 
 export async function readEfiMenu(host: Host): Promise<EfiMenu> {
   return parseEfiMenu((await host.run(["efibootmgr", "-v"])).stdout);
+}
+
+/** The entry through which the firmware would start a loader in this folder of the host's EFI partition. */
+export async function findEntryFor(host: Host, folder: string): Promise<EfiEntry | undefined> {
+  if (!host.isLive || !(await host.hasCommand("efibootmgr"))) return undefined;
+  const { stdout } = await host.run(["efibootmgr", "-v"], { allowFailure: true });
+  const [{ order, entries }, partitions] = [parseEfiMenu(stdout), await findEfiPartitions(host)];
+  return order
+    .flatMap((number) => entries.filter((entry) => entry.number === number))
+    .find((entry) => loadsFrom(entry, folder) && partitions.some(({ id }) => id === entry.partition));
 }
 
 async function partitionsBeneath(host: Host, path: string): Promise<string[]> {

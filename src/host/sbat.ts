@@ -20,6 +20,11 @@ export function generationsOf(program: Buffer): Generations {
   return start < 0 ? {} : parseGenerations(program.toString("latin1", start, start + 4096).split("\0")[0] ?? "");
 }
 
+/** The levels that a shim carries, to one of which it raises the firmware's. */
+export function levelSetBy(shim: Buffer): Generations[] {
+  return (shim.toString("latin1").match(/sbat,1,\d{10}\n(?:[\w.-]+,\d+\n)+/g) ?? []).map(parseGenerations);
+}
+
 export async function readSbatLevel(host: Host): Promise<Generations> {
   // Four bytes of attributes come first.
   return (await host.exists(LEVEL)) ? parseGenerations((await host.readBytes(LEVEL)).toString("latin1", 4)) : {};

@@ -1,5 +1,6 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import type { ActionContext } from "../../engine/definition/action.ts";
+import { efiDirectory, INTERIM_FOLDER } from "../../host/efi.ts";
 import { filesIn, matchingLines } from "../../host/files.ts";
 import { findGrubConfigs, settleBootFiles } from "../../host/grub/config.ts";
 import { grubName } from "../../host/grub/tools.ts";
@@ -31,6 +32,8 @@ export async function regenerateMenus({ host, workDirectory }: Workplace): Promi
   const scratch = `${workDirectory}/grub.cfg`;
   const menus: string[] = [];
   for (const { path } of await findGrubConfigs(host)) {
+    // The old GRUB keeps the menu that it understands.
+    if (dirname(path) === efiDirectory(INTERIM_FOLDER)) continue;
     await host.run([`${await grubName(host)}-mkconfig`, "-o", scratch]);
     const menu = await host.readFile(scratch);
     await host.writeFile(path, menu);

@@ -8,14 +8,20 @@ import { brandOf } from "../../elevate/brands.ts";
 import type { ActionContext } from "../../engine/definition/action.ts";
 import { defineAction } from "../../engine/definition/action.ts";
 import { defineModel } from "../../engine/definition/model.ts";
-import { EFI_MOUNT, efiDirectory, findEfiLoader, findEfiPartitions, readEfiMenu } from "../../host/efi.ts";
+import {
+  EFI_MOUNT,
+  efiDirectory,
+  findEfiLoader,
+  findEfiPartitions,
+  INTERIM_FOLDER,
+  readEfiMenu,
+} from "../../host/efi.ts";
 import type { Host } from "../../host/host.ts";
 import type { Remediation } from "../../report/finding.ts";
 import { ActionError } from "../../report/finding.ts";
 import { Platform } from "../platform/models.ts";
 import { UpgradePath } from "../release/models.ts";
 
-const INTERIM = "belay";
 /** What GRUB reads from beside itself, and no package brings. */
 const SETTINGS = ["grub.cfg", "grubenv", "user.cfg", "custom.cfg"];
 const ENVIRONMENT_LINK = "/boot/grub2/grubenv";
@@ -71,8 +77,8 @@ export const installInterimEfiLoader = defineAction({
   id: "INSTALL_INTERIM_EFI_LOADER",
   title: "Boot through a copy of the boot loader, for the time of the change",
   async run({ host, backup, consumeOne }): Promise<void> {
-    await backup.push(changes.of(efiLoaderCopyKind, { from: consumeOne(EfiMove).from, to: INTERIM }));
-    const loader = await loaderIn(host, INTERIM);
+    await backup.push(changes.of(efiLoaderCopyKind, { from: consumeOne(EfiMove).from, to: INTERIM_FOLDER }));
+    const loader = await loaderIn(host, INTERIM_FOLDER);
     await backup.push(changes.of(efiEntryKind, { label: "belay", loader, replaces: [] }));
   },
 });
@@ -86,7 +92,7 @@ export const moveEfiSettings = defineAction({
     const { from, to } = consumeOne(EfiMove);
     await loaderIn(host, to);
     for (const name of SETTINGS) {
-      const [old, file] = [`${efiDirectory(INTERIM)}/${name}`, `${efiDirectory(to)}/${name}`];
+      const [old, file] = [`${efiDirectory(INTERIM_FOLDER)}/${name}`, `${efiDirectory(to)}/${name}`];
       if (!(await host.exists(old)) || (await host.exists(file))) continue;
       await backup.push(changes.file(file));
       await host.writeFile(file, await host.readBytes(old), { mode: 0o700 });
@@ -104,6 +110,8 @@ export const replaceEfiEntry = defineAction({
   dependencies: [moveEfiSettings],
   async run({ host, backup, consumeOne }): Promise<void> {
     const { from, to, label } = consumeOne(EfiMove);
-    await backup.push(changes.of(efiEntryKind, { label, loader: await loaderIn(host, to), replaces: [from, INTERIM] }));
+    await backup.push(
+      changes.of(efiEntryKind, { label, loader: await loaderIn(host, to), replaces: [from, INTERIM_FOLDER] }),
+    );
   },
 });

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { defineModel } from "../../engine/definition/model.ts";
+import { Ticket } from "../../host/grub/ticket.ts";
 
 export const GrubConfig = defineModel(
   "GrubConfig",
@@ -33,6 +34,12 @@ export const GuardPlan = defineModel(
   "GuardPlan",
   z.object({ boot: z.object({ kernel: z.string(), initramfs: z.string().nullable() }).nullable() }),
 );
+
+/** Produced where the guard stays armed until the health check has passed. */
+export const OnProbation = defineModel("OnProbation", z.object({ ticket: Ticket, tries: z.number() }));
+
+/** Produced where the firmware boots a copy of the old loaders. It names their own folder on the EFI partition. */
+export const KeptLoaders = defineModel("KeptLoaders", z.object({ folder: z.string() }));
 
 /** The disks to which the package grub-pc is told to install GRUB. */
 export const GrubTargets = defineModel(

@@ -1,30 +1,27 @@
 import { writeFileSync } from "node:fs";
 import { release } from "node:os";
-import { z } from "zod";
 import { changes } from "../../backup/changes.ts";
 import { endProbation, probationKind } from "../../backup/probation/kind.ts";
 import { disarmGuard, GUARD_PROOF } from "../../backup/restore-point/guard.ts";
 import { earlyStores } from "../../backup/restore-point/system.ts";
 import { defineAction } from "../../engine/definition/action.ts";
-import { defineModel } from "../../engine/definition/model.ts";
 import { isContainer } from "../../host/container.ts";
+import { findEntryFor } from "../../host/efi.ts";
 import { defaultEntryCommands } from "../../host/grub/default-entry.ts";
 import { PROBATION_ARGUMENTS } from "../../host/grub/guard-entry.ts";
-import { planTicket, Ticket, triesLeftOn } from "../../host/grub/ticket.ts";
+import { planTicket, triesLeftOn } from "../../host/grub/ticket.ts";
 import type { Host } from "../../host/host.ts";
 import { findKernelArgument, parseKernelCmdline } from "../../host/parsers/kernel-cmdline.ts";
 import type { FindingInput } from "../../report/finding.ts";
 import { indexFile } from "../common/define-transaction.ts";
 import { editFile } from "../common/edit-file.ts";
 import { whereGuarded } from "./guard.ts";
+import { KeptLoaders, OnProbation } from "./models.ts";
 
 /** A power cut or two must not undo a good upgrade. */
 const TRIES = 3;
 const PANIC = "/proc/sys/kernel/panic";
 const KERNEL_CMDLINE = "/etc/kernel/cmdline";
-
-/** Produced where the guard stays armed until the health check has passed. */
-const OnProbation = defineModel("OnProbation", z.object({ ticket: Ticket, tries: z.number() }));
 
 function noProbation(diagnosis: string): FindingInput {
   return {
@@ -70,9 +67,10 @@ export const beginProbation = defineAction({
   ...whereGuarded,
   id: "BEGIN_PROBATION",
   title: "Put the new system on probation",
+  consumes: [...whereGuarded.consumes, KeptLoaders],
   produces: [OnProbation],
   async run(context): Promise<void> {
-    const { host, backup, options, produce, report } = context;
+    const { host, backup, options, consume, produce, report } = context;
     if (!host.isLive || !(await host.exists(GUARD_PROOF))) return;
     const [commands, ticket] = [await defaultEntryCommands(host), await planTicket(host)];
     if (!commands) return report(noProbation("belay cannot tell which kernel GRUB's default entry boots."));
@@ -83,9 +81,10 @@ export const beginProbation = defineAction({
     // A relabel ends in a reboot of its own.
     const tries = TRIES + Number(await host.exists("/.autorelabel"));
     const stores = await earlyStores(host, indexFile(context));
-    await backup.push(
-      changes.of(probationKind, { stores, tries, timeoutSeconds: options.bootTimeout, ticket, renewals: 0, commands }),
-    );
+    const [kept] = consume(KeptLoaders);
+    const bootNext = kept && (await findEntryFor(host, kept.folder))?.number;
+    const probation = { stores, tries, timeoutSeconds: options.bootTimeout, ticket, renewals: 0, bootNext };
+    await backup.push(changes.of(probationKind, { ...probation, commands }));
     produce(OnProbation, { ticket, tries });
   },
   async finish({ host, consume, report }): Promise<void> {

@@ -1,11 +1,12 @@
+import { basename, dirname } from "node:path";
 import { z } from "zod";
 import { changes } from "../../backup/changes.ts";
 import { revocableLoadersKind } from "../../backup/kinds/revocable-loaders.ts";
 import { defineAction } from "../../engine/definition/action.ts";
 import { defineModel } from "../../engine/definition/model.ts";
-import { EFI_FOLDERS } from "../../host/efi.ts";
-import { filesIn } from "../../host/files.ts";
+import { EFI_FOLDERS, INTERIM_FOLDER } from "../../host/efi.ts";
 import { generationsOf } from "../../host/sbat.ts";
+import { loadersIn } from "../../host/signed-loaders.ts";
 import { Platform } from "../platform/models.ts";
 
 const OldLoader = defineModel(
@@ -21,13 +22,28 @@ export const noteLoaders = defineAction({
   when: ({ consumeOne }) => consumeOne(Platform).secureBoot,
   async run({ host, produce }): Promise<void> {
     for (const folder of await host.readDirectory(EFI_FOLDERS)) {
-      for (const path of await filesIn(host, `${EFI_FOLDERS}/${folder}`, /\.efi$/i)) {
+      for (const path of await loadersIn(host, folder)) {
         const bytes = await host.readBytes(path);
         produce(OldLoader, { path, sha256: Bun.SHA256.hash(bytes, "hex"), generations: generationsOf(bytes) });
       }
     }
   },
 });
+
+/** The folder of whose loaders belay has made a copy. */
+function copiedFolder(loaders: readonly { path: string; sha256: string }[]): string | undefined {
+  const folderOf = ({ path }: { path: string }): string => basename(dirname(path));
+  const copies = loaders.filter((loader) => folderOf(loader) === INTERIM_FOLDER);
+  const original = loaders.find(
+    (loader) =>
+      !copies.includes(loader) &&
+      copies.some(
+        ({ path, sha256 }) =>
+          /^shim/.test(basename(path)) && basename(path) === basename(loader.path) && sha256 === loader.sha256,
+      ),
+  );
+  return original && folderOf(original);
+}
 
 /** After the transaction, so that a rollback comes to it before the restore point. */
 export const guardAgainstRevocation = defineAction({
@@ -41,6 +57,6 @@ export const guardAgainstRevocation = defineAction({
       if ((await host.exists(path)) && Bun.SHA256.hash(await host.readBytes(path), "hex") !== sha256)
         loaders[path] = generations;
     }
-    await backup.push(changes.of(revocableLoadersKind, { loaders }));
+    await backup.push(changes.of(revocableLoadersKind, { loaders, copied: copiedFolder(consume(OldLoader)) }));
   },
 });

@@ -40,7 +40,8 @@ export const efiLoaderCopyKind = defineChangeKind({
 
 const Params = z.object({
   label: z.string(),
-  loader: z.string(),
+  /** With null, nothing changes yet: the action deletes the replaced entries when their time has come. */
+  loader: z.string().nullable(),
   /** The entries that load from these folders of the same partition are deleted. */
   replaces: z.array(Folder),
 });
@@ -69,8 +70,20 @@ async function putFirst(host: Host, numbers: readonly string[]): Promise<void> {
   if (wanted.join() !== order.join()) await host.run(["efibootmgr", "--quiet", "--bootorder", wanted.join()]);
 }
 
+async function addFirst(host: Host, label: string, loader: string): Promise<void> {
+  const partitions = await findEfiPartitions(host);
+  for (const partition of partitions) {
+    const { entries } = await readEfiMenu(host);
+    if (!twinIn(entries, { partition: partition.id, loader })) await create(host, partition, { label, loader });
+  }
+  const { entries } = await readEfiMenu(host);
+  const numbers = partitions.flatMap(({ id }) => twinIn(entries, { partition: id, loader })?.number ?? []);
+  if (numbers.length === 0) throw new Error(`The firmware did not keep the boot entry for ${loader}`);
+  await putFirst(host, numbers);
+}
+
 function added({ loader }: Params, saved: Saved, entries: readonly EfiEntry[]): EfiEntry[] {
-  return entries.filter((entry) => entry.loader === loader && !twinIn(saved.entries, entry));
+  return entries.filter((entry) => loader !== null && entry.loader === loader && !twinIn(saved.entries, entry));
 }
 
 async function restore(params: Params, saved: Saved, { host }: KindContext): Promise<void> {
@@ -103,15 +116,9 @@ export const efiEntryKind = defineChangeKind({
     return { ...menu, replaced: own.filter((entry) => replaces.some((folder) => loadsFrom(entry, folder))) };
   },
   async apply({ label, loader }, { replaced }, { host }): Promise<void> {
-    const partitions = await findEfiPartitions(host);
-    for (const partition of partitions) {
-      const { entries } = await readEfiMenu(host);
-      if (!twinIn(entries, { partition: partition.id, loader })) await create(host, partition, { label, loader });
-    }
+    if (loader === null) return;
+    await addFirst(host, label, loader);
     const { entries } = await readEfiMenu(host);
-    const numbers = partitions.flatMap(({ id }) => twinIn(entries, { partition: id, loader })?.number ?? []);
-    if (numbers.length === 0) throw new Error(`The firmware did not keep the boot entry for ${loader}`);
-    await putFirst(host, numbers);
     await deleteEntries(
       host,
       entries.filter((entry) => twinIn(replaced, entry)),

@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
 import { z } from "zod";
+import { bootOnce, cancelBootOnce } from "../../host/efi-variables.ts";
 import { findCustomConfigs, settleBootFiles } from "../../host/grub/config.ts";
 import { withoutProbationEntry, withProbationEntry } from "../../host/grub/guard-entry.ts";
 import { commandsToUseTicket, removeTicket, type Ticket, writeTicket } from "../../host/grub/ticket.ts";
@@ -104,11 +105,16 @@ export const probationKind = defineChangeKind({
       withProbationEntry(text, commands, commandsToUseTicket(host, ticket, tries)),
     );
     await writeProbation(host, probation);
+    if (probation.bootNext !== undefined) bootOnce(host, probation.bootNext);
   },
 
-  prepareRestore: ({ ticket }: Params, _, { host }) => endProbation(host, ticket, false),
+  prepareRestore({ ticket, bootNext }: Params, _, { host }): Promise<void> {
+    if (bootNext !== undefined) cancelBootOnce(host);
+    return endProbation(host, ticket, false);
+  },
 
-  async restore({ ticket }, _, context): Promise<void> {
+  async restore({ ticket, bootNext }, _, context): Promise<void> {
+    if (bootNext !== undefined) cancelBootOnce(context.host);
     noteFailedBoots(await readFailedBoots(context.host), context);
     // All that this writes over is belay's own, or stays in the file.
     await endProbation(context.host.scoped({ onReplace: undefined }), ticket, false);

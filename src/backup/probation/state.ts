@@ -1,6 +1,7 @@
 // What the guard and the new system share during probation. It lies on /, which both can reach.
 
 import { z } from "zod";
+import { bootOnce } from "../../host/efi-variables.ts";
 import { filesIn } from "../../host/files.ts";
 import { renewTicket, Ticket } from "../../host/grub/ticket.ts";
 import type { Host } from "../../host/host.ts";
@@ -17,7 +18,9 @@ export const Probation = z.object({
   tries: z.number(),
   timeoutSeconds: z.number(),
   ticket: Ticket,
-  /** How often the guard has renewed a ticket that GRUB cannot count down. */
+  /** The firmware's entry for the new boot loaders, where its default is a copy of the old ones. */
+  bootNext: z.string().optional(),
+  /** How often the guard has granted a try: by that entry, or by renewing a ticket that GRUB cannot count down. */
   renewals: z.number().default(0),
 });
 export type Probation = z.infer<typeof Probation>;
@@ -39,9 +42,17 @@ export function ticketSeconds({ timeoutSeconds, renewals }: Probation): number {
 /** Returns whether the new system gets another try, for which the guard must reboot. */
 export async function grantAnotherTry(host: Host, probation: Probation): Promise<boolean> {
   const next = { ...probation, renewals: probation.renewals + 1 };
-  if (probation.ticket.file !== null || next.renewals >= probation.tries) return false;
+  const { ticket, bootNext, tries } = probation;
+  if ((ticket.file !== null && bootNext === undefined) || next.renewals >= tries) return false;
   await writeProbation(host, next);
-  return renewTicket(host, probation.ticket, ticketSeconds(next));
+  if (bootNext === undefined) return renewTicket(host, ticket, ticketSeconds(next));
+  try {
+    bootOnce(host, bootNext);
+    return true;
+  } catch {
+    // Without the firmware's variables, no boot can reach the new system.
+    return false;
+  }
 }
 
 export function stopClock(host: Host, reason: string): Promise<void> {
@@ -56,6 +67,6 @@ export async function readFailedBoots(host: Host): Promise<string[]> {
 /** One line, for the cause of the rollback. */
 export async function whyProbationFailed(host: Host, { tries }: Probation): Promise<string> {
   const last = (await readFailedBoots(host)).at(-1)?.split("\n")[0];
-  const why = last ?? "None of them left a record, as with a kernel or an initramfs that does not start";
+  const why = last ?? "None of them left a record, as with a boot loader, a kernel or an initramfs that does not start";
   return `The new system did not become healthy in ${tries} tries. ${why}`;
 }

@@ -10,6 +10,10 @@ const PROBATION_BLOCK = /### BEGIN belay probation ###\n.*?### END belay probati
 /** A panic reboots, and so does an initramfs of dracut or initramfs-tools that would open a shell. */
 export const PROBATION_ARGUMENTS = "panic=10 rd.shell=0 rd.emergency=reboot";
 
+const OLD_LOADER = "belay_old_loader";
+/** Goes before the menu of the old loaders' copy, which then boots only the guard. */
+export const MARK_OLD_LOADER = `set ${OLD_LOADER}=yes\nexport ${OLD_LOADER}\n`;
+
 export interface GuardEntry {
   /** As GRUB sees them: from the top of the file system that holds /boot. */
   kernel: string;
@@ -74,7 +78,7 @@ export function withProbationEntry(
   const lines = [
     "### BEGIN belay probation ###",
     // Like the guard's entry, a leftover one then does no harm.
-    `if [ "$default" = ${ENTRY_ID} ]; then`,
+    `if [ "$default" = ${ENTRY_ID} -a "$${OLD_LOADER}" != yes ]; then`,
     ...useTicket,
     `menuentry 'belay: the new system, on probation' --id ${PROBATION_ID} --unrestricted {`,
     ...commands.map((command) => `  ${onProbation(command)}`),

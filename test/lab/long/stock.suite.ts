@@ -1,5 +1,5 @@
 // `npm run test:stock`: hosts with Berkeley DB, BLS, enforcing SELinux and Secure Boot. No run here has an override.
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import type { Report } from "../../../src/report/report.ts";
 import { Host } from "../host.ts";
 import { REPOSITORY_URL } from "../releases.ts";
@@ -7,7 +7,9 @@ import { defineRockyMirror, diagnosisOf, expectDistribution, TO_ROCKY } from "..
 import { comparableState, expectSwitched } from "../scenarios/staging.ts";
 import { belay, belayThenReboot, succeed, systemState, waitForEnd, waitForTransaction } from "../scenarios/steps.ts";
 import { addLocalPolicy, expectLocalPolicy } from "../stock/local-policy.ts";
+import { countRefusedLabels, refuseLabelsInGuard } from "../stock/refused-labels.ts";
 import {
+  bootEntries,
   expectLaterKernelToBoot,
   expectQuietTrial,
   expectSecureBoot,
@@ -44,48 +46,64 @@ test.concurrent("stock8 goes to 9 and on to 10 on BIOS", async () => {
   await goOnTo10(host, words, "--no-rehearse");
 });
 
-test.concurrent("with Secure Boot, stock8 goes to 9 through a power cut, and from there back or on to 10", async () => {
-  await using host = await Host.up("stock-uefi", { image: "stock8", disk: "uefi", releases: ["el10"] });
+const stateOf = (host: Host) => comparableState(host, /^\/etc\/hostname$/);
+
+async function upgradeWithSecureBoot() {
+  const host = await Host.up("stock-uefi", { image: "stock8", disk: "uefi", releases: ["el10"] });
   await addLocalPolicy(host);
   await installOlderGrub(host);
-  const [before, words] = [await systemState(host), await kernelArguments(host)];
+  const [before, words, entries] = [await systemState(host), await kernelArguments(host), await bootEntries(host)];
   await belayThenReboot(host, "upgrade", "--yes", "--no-rehearse");
   await waitForTransaction(host, 0.4);
   await host.powerOff();
   await host.powerOn();
   await expectOn9(host, await waitForEnd(host));
+  expect(await bootEntries(host)).toEqual(entries);
+  return { host, before, words, entries, state: await stateOf(host) };
+}
 
+/** Two tests need this upgrade, and it takes a quarter of an hour. */
+let secureUpgrade: ReturnType<typeof upgradeWithSecureBoot>;
+function upgradedWithSecureBoot() {
+  secureUpgrade ??= upgradeWithSecureBoot();
+  return secureUpgrade;
+}
+afterAll(async () => (await secureUpgrade)?.host[Symbol.asyncDispose]());
+
+test.concurrent("with Secure Boot, stock8 goes to 9 through a power cut, and from there back or on to 10", async () => {
+  const { host, before, words, entries } = await upgradedWithSecureBoot();
   await using twin = await host.clone("stock-uefi-back");
+  await twin.powerOn();
+  await twin.waitForBoot(1);
+  const report = await expectStockWayBack(twin, 8, before, /\/boot\/efi\/.*grubx64\.efi$/i);
+  expect(twin.console()).toContain("Restoring the old system on /");
+  expect(diagnosisOf(report, "KEPT_NEW_BOOT_LOADERS")).toContain("grub is of generation 4, and the firmware wants 5");
+  await expectLocalPolicy(twin);
+  await expectSecureBoot(twin);
+  expect(await bootEntries(twin)).toEqual(entries);
+  await twin.powerOff();
+
   await host.powerOn();
   await host.waitForBoot(1);
   await goOnTo10(host, words);
   await expectSecureBoot(host);
   await host.powerOff();
-
-  await twin.powerOn();
-  await twin.waitForBoot(1);
-  const report = await expectStockWayBack(twin, 8, before, /\/boot\/efi\/.*\.efi$/i);
-  expect(diagnosisOf(report, "KEPT_NEW_BOOT_LOADERS")).toContain("grub is of generation 4, and the firmware wants 5");
-  await expectLocalPolicy(twin);
-  await expectSecureBoot(twin);
 });
 
-async function stateOn9(name: string, option: string) {
-  await using host = await Host.up(name, { image: "stock8", disk: "uefi" });
+test.concurrent("a staged upgrade with Secure Boot takes two reboots, and equals an ordinary one", async () => {
+  await using host = await Host.up("stock-staged", { image: "stock8", disk: "uefi" });
   await addLocalPolicy(host);
-  const report = await succeed(host, "upgrade", option);
-  if (option === "--staged") await expectSwitched(host, report);
+  const report = await succeed(host, "upgrade", "--staged");
+  await expectSwitched(host, report);
   await expectOn9(host, report);
   await expectSecureBoot(host);
   expect(host.bootCount()).toBe(3);
-  return await comparableState(host, /^\/etc\/hostname$/);
-}
-
-test.concurrent("a staged upgrade of an enforcing UEFI host takes two reboots, and equals an ordinary one", async () => {
-  expect(await stateOn9("stock-staged", "--staged")).toEqual(await stateOn9("stock-ordinary", "--no-rehearse"));
+  const state = await stateOf(host);
+  await host.powerOff();
+  expect(state).toEqual((await upgradedWithSecureBoot()).state);
 });
 
-test.concurrent("stock7 goes to 8, with the switch to BLS, and back", async () => {
+test.concurrent("stock7 goes to 8, with the switch to BLS, and back with a guard that can set no label", async () => {
   await using host = await Host.up("stock-7", { image: "stock7" });
   await addLocalPolicy(host);
   const before = await systemState(host);
@@ -93,7 +111,9 @@ test.concurrent("stock7 goes to 8, with the switch to BLS, and back", async () =
   await expectStock(host, 8, await succeed(host, "upgrade", ...options));
   expect(await host.run(["cat", "/boot/grub2/grub.cfg"])).toMatch(/^blscfg$/m);
   await expectLocalPolicy(host);
+  await refuseLabelsInGuard(host);
   await expectStockWayBack(host, 7, before);
+  expect(countRefusedLabels(host)).toBeGreaterThan(0);
 });
 
 test.concurrent("nothing blocks on an untouched stock9, in the checks or in the trial", async () => {

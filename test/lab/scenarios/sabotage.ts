@@ -2,7 +2,16 @@
 
 import { expect } from "bun:test";
 import type { Host } from "../host.ts";
-import { addDropIn, belay, expectHealthy, findingsOf, startUpgrade, systemState, waitForEnd } from "./steps.ts";
+import {
+  belay,
+  expectHealthy,
+  findingsOf,
+  type SystemState,
+  startUpgrade,
+  systemState,
+  waitForEnd,
+  without,
+} from "./steps.ts";
 
 /** A unit that local-fs.target requires, and that does `onNewRelease` on release 9. */
 export async function requireAtBoot(host: Host, onNewRelease: string) {
@@ -21,19 +30,18 @@ RequiredBy=local-fs.target
   await host.run(["systemctl", "enable", "shop-disk.service"]);
 }
 
-/** The last thing that happens before the reboot into the new system. */
-export function damageNewInitramfs(host: Host) {
-  const damage = `await host.run(["sh", "-c", "for file in /boot/initramfs-*el9*; do head -c 1M /dev/urandom > $file; done; sync"]);`;
-  return addDropIn(host, "damage", "finalize", `id: "DAMAGE_INITRAMFS", async run({ host }) { ${damage} }`);
-}
-
-/** Upgrades with nobody there, and expects the old system back. Returns what `belay status` says. */
-export async function expectUnattendedRollback(host: Host, ...options: string[]) {
-  const before = await systemState(host);
-  await startUpgrade(host, "--no-rehearse", ...options);
+/** Waits for the old system to come back. Returns what `belay status` says. */
+export async function expectRolledBack(host: Host, before: SystemState, staying?: RegExp) {
   const report = await waitForEnd(host);
   expect(report).toMatchObject({ status: "rolled-back", restoreFailures: [], regressions: [] });
   await expectHealthy(host, 8);
-  expect(await systemState(host)).toEqual(before);
+  expect(without(staying, await systemState(host))).toEqual(without(staying, before));
   return { verdict: (await belay(host, "status")).report.verdict, findings: findingsOf(report) };
+}
+
+/** Upgrades with nobody there, and expects the old system back. */
+export async function expectUnattendedRollback(host: Host, ...options: string[]) {
+  const before = await systemState(host);
+  await startUpgrade(host, "--no-rehearse", ...options);
+  return expectRolledBack(host, before);
 }

@@ -74,6 +74,16 @@ export async function systemState(host: Host) {
   };
 }
 
+export type SystemState = Awaited<ReturnType<typeof systemState>>;
+
+export function without(paths: RegExp | undefined, { files, verification, ...rest }: SystemState): SystemState {
+  return {
+    ...rest,
+    files: Object.fromEntries(Object.entries(files).filter(([path]) => !paths?.test(path))),
+    verification: verification.replace(/.*\n/g, (line) => (paths?.test(line.trim()) ? "" : line)),
+  };
+}
+
 export async function rollBack(host: Host) {
   const { stderr } = await belayThenReboot(host, "rollback", "--yes");
   const report = await waitForEnd(host);
@@ -89,7 +99,7 @@ export async function succeed(host: Host, ...command: string[]) {
   return report;
 }
 
-export async function expectWayBack(host: Host, before: Awaited<ReturnType<typeof systemState>>) {
+export async function expectWayBack(host: Host, before: SystemState) {
   await rollBack(host);
   expect(await systemState(host)).toEqual(before);
 }

@@ -1,10 +1,19 @@
 // What must hold on a stock host after each kind of run.
 import { expect } from "bun:test";
 import { join } from "node:path";
+import { parseEfiMenu } from "../../../src/host/efi.ts";
 import type { Report } from "../../../src/report/report.ts";
 import type { Host } from "../host.ts";
 import { run } from "../run.ts";
-import { BELAY, expectHealthy, findingsOf, rollBack, systemState } from "../scenarios/steps.ts";
+import {
+  BELAY,
+  expectHealthy,
+  findingsOf,
+  rollBack,
+  type SystemState,
+  systemState,
+  without,
+} from "../scenarios/steps.ts";
 import { STOCK10 } from "./releases.ts";
 import { signForFirmware } from "./secure-boot.ts";
 import { kernelUpdate } from "./system.ts";
@@ -49,6 +58,14 @@ export async function expectSecureBoot(host: Host) {
   expect(await host.run(["cat", "/sys/kernel/security/lockdown"])).toContain("[integrity]");
 }
 
+/** The firmware's entries for loaders on the EFI partition, in its order. */
+export async function bootEntries(host: Host) {
+  const printed = await host.run(["efibootmgr", "-v"]);
+  const { order, entries } = parseEfiMenu(printed);
+  const loaderOf = (wanted: string) => entries.find(({ number }) => number === wanted)?.loader ?? [];
+  return { loaders: order.flatMap(loaderOf), count: entries.filter(({ loader }) => loader).length };
+}
+
 /** As on a host that has missed an update of GRUB: its own shim starts that, and release 9's revokes it. */
 export async function installOlderGrub(host: Host) {
   const [path, copy] = ["/boot/efi/EFI/almalinux/grubx64.efi", join(host.layout.dir, "grubx64.efi")];
@@ -60,18 +77,8 @@ export async function installOlderGrub(host: Host) {
   await host.writeFile(path, Bun.file(copy));
 }
 
-type State = Awaited<ReturnType<typeof systemState>>;
-
-function without(paths: RegExp, { files, verification, ...rest }: State): State {
-  return {
-    ...rest,
-    files: Object.fromEntries(Object.entries(files).filter(([path]) => !paths.test(path))),
-    verification: verification.replace(/.*\n/g, (line) => (paths.test(line.trim()) ? "" : line)),
-  };
-}
-
 /** The manifest has the labels. The last steps write to the database. */
-export async function expectStockWayBack(host: Host, major: number, before: State, staying = /^$/) {
+export async function expectStockWayBack(host: Host, major: number, before: SystemState, staying?: RegExp) {
   const { report } = await rollBack(host);
   await expectHealthy(host, major);
   expect(await host.run(["getenforce"])).toBe("Enforcing\n");
