@@ -13,7 +13,7 @@ import { solveTransaction } from "../../src/actions/dnf/solve.ts";
 import { rehearseTransaction, runTransaction } from "../../src/actions/dnf/transaction.ts";
 import { waitForBoot } from "../../src/actions/health/wait-for-boot.ts";
 import { tryLoginAfter, tryLoginBefore } from "../../src/actions/login/try-login.ts";
-import { checkStage, checkStageBeforeReboot } from "../../src/actions/outage/check-stage.ts";
+import { checkStage, checkStageBeforeReboot, copyAhead } from "../../src/actions/outage/check-stage.ts";
 import { estimateOutage, measureOutage, watchForShutdown } from "../../src/actions/outage/duration.ts";
 import { verifyRelease } from "../../src/actions/release/verify-release.ts";
 import { giveUpRollback, planRestorePoint } from "../../src/actions/restore-point/plan.ts";
@@ -56,6 +56,7 @@ export default defineMachine({
         keepOldLoaders,
         extendMenus,
         armGuard,
+        copyAhead,
         checkStageBeforeReboot,
         watchForShutdown,
       ],

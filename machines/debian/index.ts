@@ -10,7 +10,7 @@ import { beginProbation, disarmBootGuard } from "../../src/actions/boot/probatio
 import { waitForBoot } from "../../src/actions/health/wait-for-boot.ts";
 import { keepSysctlSettings } from "../../src/actions/kernel/sysctl.ts";
 import { tryLoginAfter, tryLoginBefore } from "../../src/actions/login/try-login.ts";
-import { checkStage, checkStageBeforeReboot } from "../../src/actions/outage/check-stage.ts";
+import { checkStage, checkStageBeforeReboot, copyAhead } from "../../src/actions/outage/check-stage.ts";
 import { estimateOutage, measureOutage, watchForShutdown } from "../../src/actions/outage/duration.ts";
 import { verifyRelease } from "../../src/actions/release/verify-release.ts";
 import { giveUpRollback, planRestorePoint } from "../../src/actions/restore-point/plan.ts";
@@ -61,6 +61,7 @@ export default defineMachine({
         makeSelinuxPermissive,
         extendMenus,
         armGuard,
+        copyAhead,
         checkStageBeforeReboot,
         watchForShutdown,
       ],

@@ -166,3 +166,18 @@ test("a label that the loaded policy refuses is left to the relabel", async () =
   expect(await tree.belay(["rollback", "--yes"], { wrapper })).toMatchObject({ code: 0 });
   tree.expectOldSystem();
 });
+
+test("a restore point takes the copies that were made ahead, but not that of a file which was written since", async () => {
+  using tree = await UpgradedTree.make({
+    files: { "/etc/same": "as it was", "/etc/edited": "early" },
+    earlier: `await Bun.sleep(1200);
+await backup.push({ kind: "copies-ahead", params: { paths: "/var/lib/belay/paths.json" } });
+await Bun.$\`bash -ec 'stat -c %i $(grep -l "as it was" .belay/copies-*/*) > ../inode
+cp -p etc/edited ../times; printf later > etc/edited; touch -r ../times etc/edited'\`.cwd(host.root);`,
+    scripts: "rm etc/same etc/edited",
+  });
+  expect(tree.sh("stat -c %i $(grep -l 'as it was' .belay/restore-*/blobs/*)")).toBe(tree.sh("cat ../inode"));
+  expect(tree.sh("ls .belay")).not.toContain("copies");
+  expect(await tree.rollBack()).toMatchObject({ code: 0, status: "rolled-back" });
+  expect(tree.sh("cat etc/same etc/edited")).toBe("as it waslater");
+});

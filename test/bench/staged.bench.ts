@@ -25,17 +25,17 @@ async function outageAsProbed(host: Host): Promise<number> {
   }
 }
 
-/** By how many times the time left was wrong at worst, from the rehearsal's end on. */
-function worstEstimate(printed: string, { startedAt, updatedAt }: Report): number {
+/** The line whose time left was most wrong, from the rehearsal's end on, and by how many times. */
+function worstEstimate(printed: string, { startedAt, updatedAt }: Report): { factor: number; line: string } {
   const seconds = (clock: string) => clock.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
   const end = (Date.parse(updatedAt) - Date.parse(startedAt)) / 1000;
   const lines = [...printed.matchAll(/\[ *\d+% ([\d:]+), ~([\d:]+) left\] (.*)/g)];
-  const factors = lines
+  return lines
     .slice(lines.findLastIndex(([, , , text]) => text.includes("Rehearse the transaction")) + 1)
-    .map(([, spent, left]) => ({ estimate: seconds(left), truth: end - seconds(spent) }))
+    .map(([line, spent, left]) => ({ line, estimate: seconds(left), truth: end - seconds(spent) }))
     .filter(({ estimate, truth }) => Math.max(estimate, truth) > LEAST_SECONDS_LEFT)
-    .map(({ estimate, truth }) => Math.max(estimate / truth, truth / Math.max(1, estimate)));
-  return Math.max(...factors);
+    .map(({ line, estimate, truth }) => ({ line, factor: Math.max(estimate / truth, truth / Math.max(1, estimate)) }))
+    .reduce((worst, each) => (each.factor > worst.factor ? each : worst));
 }
 
 async function measure(
@@ -62,10 +62,12 @@ async function measure(
   });
   console.log(`${name}: a client saw an outage of ${((await probed) / 1000).toFixed(0)} s`);
   for (const { id, title } of findingsOf(report)) if (id.endsWith("_OUTAGE")) console.log(`${name}: "${title}"`);
+  const worst = worstEstimate(stdout + stderr + host.console(), report);
+  console.log(`${name}: the worst estimate was ${worst.line.trim()}`);
   printFigure({
     label: `${name}: the worst estimate of the time left`,
     unit: "%",
-    value: 100 * worstEstimate(stdout + stderr + host.console(), report),
+    value: 100 * worst.factor,
     baseline: { label: "the truth", value: 100 },
     limit: { times: 2 },
   });

@@ -11,7 +11,7 @@ const NEED_DISKS = /^(grub-(pc|cloud-\w+|efi-[a-z0-9]+(-signed)?)|shim-(helpers-
 /** Its postinst can be run twice, and only that changes the data. slapd's would load a dump that is out of date. */
 const MARIADB = /^mariadb-server(-[\d.]+)?$/;
 /** Of the transaction's time, for one of those packages. */
-const SHARES = { kernel: 0.08, other: 0.02 };
+const SHARES = { kernel: 0.03, other: 0.005 };
 
 /** The version that each package had before, by name. */
 const Versions = z.record(z.string(), z.string().nullable());

@@ -2,6 +2,7 @@ import { statfsSync } from "node:fs";
 import type { Action, ActionContext } from "../../engine/definition/action.ts";
 import { defineAction } from "../../engine/definition/action.ts";
 import type { Model } from "../../engine/definition/model.ts";
+import { Outlook } from "../../engine/definition/outlook.ts";
 import { formatBytes } from "../../host/sizes.ts";
 import type { Overlay } from "../../packages/overlay.ts";
 import { createOverlay, OVERLAY_RESERVE } from "../../packages/overlay.ts";
@@ -83,7 +84,7 @@ export function defineRehearsal({ consumes, aboutCopies, rehearse }: Rehearsal):
     id: "REHEARSE_TRANSACTION",
     title: "Rehearse the transaction on a throw-away overlay",
     consumes: [...consumes, TransactionFootprint, ...STAGING_INPUTS],
-    produces: [RehearsedSystem, RehearsedLayers, RehearsedTimes],
+    produces: [RehearsedSystem, RehearsedLayers, RehearsedTimes, Outlook],
     estimates: { run: 300, setsPace: true },
     when: ({ options }) => options.rehearse,
     async run(context): Promise<void> {
@@ -116,6 +117,7 @@ export function defineRehearsal({ consumes, aboutCopies, rehearse }: Rehearsal):
       report(...rehearsed.findings);
       if (!rehearsed.complete) return;
       produce(RehearsedTimes, { transaction: rehearsed.seconds, switch: switchSeconds });
+      produce(Outlook, { steps: { RUN_TRANSACTION: switchSeconds ?? rehearsed.seconds } });
       report(...sideEffects(rehearsed, aboutCopies), {
         level: "INFO",
         id: "REHEARSED_TRANSACTION",

@@ -14,7 +14,7 @@ export const downloadPackages = defineAction({
   title: "Download the packages and check their signatures",
   consumes: [...TARGET_INPUTS, SolvedTransaction],
   produces: [TransactionFootprint, PackagedPaths, IncomingKernelModules],
-  estimates: { run: 120 },
+  estimates: { run: 120, finish: 10 },
   async run(context): Promise<void> {
     const { host, options, workDirectory, consumeOne, produce, report } = context;
     const { packages, directories, paths, kernelModules } = await withMedia(context, () =>

@@ -51,7 +51,7 @@ const OWN_TREES = [
   ...Object.values(STAGE_DIRECTORIES),
 ];
 /** The initramfs mounts these, so the guard can restore them before anything else has run. */
-const EARLY_MOUNTS = ["/", "/usr"];
+export const EARLY_MOUNTS = ["/", "/usr"];
 
 /** The part of the restore point that lies on one mount. */
 export interface Area {

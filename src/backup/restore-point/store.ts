@@ -5,7 +5,7 @@ import * as durable from "../../host/durable.ts";
 import type { Host } from "../../host/host.ts";
 import { isWithin } from "../../host/parsers/mountinfo.ts";
 import type { Forecast } from "../keeping/forecast.ts";
-import type { OrderedSnapshot } from "../snapshot/capture.ts";
+import type { OrderedSnapshot, Shortcuts } from "../snapshot/capture.ts";
 import { blobPath, captureFiles } from "../snapshot/capture.ts";
 import { compareWithSnapshot, isSameInode } from "../snapshot/compare.ts";
 import type { BytePath } from "../snapshot/entry.ts";
@@ -56,12 +56,15 @@ export class Store {
     return this.#files.realPath("alive");
   }
 
-  async capture({ coverage, mayLink }: Area, keyFiles: string[]): Promise<void> {
+  async capture({ coverage, mayLink }: Area, keyFiles: string[], takeCopy?: Shortcuts["takeCopy"]): Promise<void> {
     // Only root may reach the old setuid programs.
     for (const path of [dirname(this.directory), this.directory]) await this.#host.makeDirectory(path, { mode: 0o700 });
     const captured = { coverage, store: "", count: 0 };
     const entries = await this.#files.writeList<Entry>("entries", null, async (add) => {
-      Object.assign(captured, await captureFiles(this.#host, coverage, `${this.directory}/blobs`, add, mayLink));
+      Object.assign(
+        captured,
+        await captureFiles(this.#host, coverage, `${this.directory}/blobs`, add, { mayLink, takeCopy }),
+      );
     });
     const passwordSchemes = await readPasswordSchemes(this.#host);
     this.#writeIndex({

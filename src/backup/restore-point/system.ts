@@ -10,6 +10,7 @@ import { defineChangeKind, type KindContext, throwIfAny } from "../change.ts";
 import type { BytePath } from "../snapshot/entry.ts";
 import { hasContent } from "../snapshot/entry.ts";
 import { earlyStoreParent, planAreas } from "./areas.ts";
+import { copiesAheadOn, takeCopiesAhead } from "./copies-ahead.ts";
 import { markForRestore, markWhole, RESTORE_MARKER } from "./early-restore.ts";
 import { changedWithin, TICK_MILLISECONDS, thisProcess } from "./outage.ts";
 import { willBeRelabelled } from "./relabel.ts";
@@ -116,7 +117,9 @@ export const systemKind = defineChangeKind({
     await reserve([RESTORE_MARKER, ...areas.filter(({ early }) => early).map(({ directory }) => directory)]);
     for (const area of areas) {
       const store = new Store(host, area.directory);
-      await store.capture(area, keyFiles);
+      const ahead = area.early ? copiesAheadOn(area.mount, runDirectory) : undefined;
+      await store.capture(area, keyFiles, ahead ? takeCopiesAhead(host, ahead) : undefined);
+      if (ahead) await host.remove(ahead);
       noteContents(store, context);
     }
     const saved = Saved.parse({ areas });

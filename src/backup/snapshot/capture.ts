@@ -57,16 +57,21 @@ function tryLink(file: Buffer, link: Buffer): boolean {
   }
 }
 
-/**
- * Captures files into `store`, passes each entry to `add`, and returns once they are on disk. `mayLink` names the files that will be replaced and
- * never written in place: a hard link keeps their content at no cost. It needs the store on their file system.
- */
+/** Ways to a file's content that are cheaper than a copy. Both need the store on its file system. */
+export interface Shortcuts {
+  /** The file will be replaced and never written in place, so a hard link keeps its content. */
+  mayLink(path: BytePath): boolean;
+  /** Moves a copy that was made earlier to `blob`, if one still holds, and returns its checksum. */
+  takeCopy(file: Visit, blob: Buffer): string | undefined;
+}
+
+/** Captures files into `store`, passes each entry to `add`, and returns once they are on disk. */
 export async function captureFiles(
   host: Host,
   parts: Partial<Coverage>,
   storePath: string,
   add: (entry: Entry) => void,
-  mayLink: (path: BytePath) => boolean = (): boolean => false,
+  { mayLink, takeCopy }: Partial<Shortcuts> = {},
 ): Promise<Omit<OrderedSnapshot, "entries">> {
   const coverage = withoutMounts(host.root, toCoverage(parts));
   const store = host.resolve(storePath);
@@ -82,10 +87,13 @@ export async function captureFiles(
     if (firstBlobs.length === 0) durable.makeDirectory(realStore, 0o700);
     const blob = String(count);
     const stored = blobPath(host.root, { store }, { blob });
-    const linked = mayLink(path) && tryLink(locate(host.root, path), stored);
-    if (!linked) durable.copyContent(locate(host.root, path), stored);
-    const entry: FileEntry = { type: "file", ...common, size: Number(stats.size), blob, sha256: null };
-    if (!linked) entry.sha256 = hashFile(stored);
+    const copy = (): string => {
+      durable.copyContent(locate(host.root, path), stored);
+      return hashFile(stored);
+    };
+    const linked = mayLink?.(path) && tryLink(locate(host.root, path), stored);
+    const sha256 = linked ? null : (takeCopy?.({ path, stats }, stored) ?? copy());
+    const entry: FileEntry = { type: "file", ...common, size: Number(stats.size), blob, sha256 };
     if (stats.nlink > 1n) byInode.set(inode, entry);
     if (firstBlobs.length <= FEW_FILES) firstBlobs.push(blob);
     return entry;

@@ -11,6 +11,11 @@ export const SERVICE_POLICY = "/usr/sbin/policy-rc.d";
 export const START_NO_SERVICES = "#!/bin/sh\nexit 101\n";
 
 const MUTED = "muted";
+/** A kernel's script gives only the version, and has done so in the stage. DKMS and the initramfs's tools give options. */
+const SKIP_SECOND_DEPMOD = `#!/bin/sh
+[ $# = 1 ] && [ -s "/lib/modules/$1/modules.dep.bin" ] && exit 0
+PATH=${SYSTEM_PATH} exec depmod "$@"
+`;
 const KEEP_EDITED_FILES = ["--force-confdef", "--force-confold"];
 const ENVIRONMENT = {
   DEBIAN_FRONTEND: "noninteractive",
@@ -74,9 +79,11 @@ async function mute({ host }: PrivateApt, programs: readonly string[]): Promise<
 
 /** Sets up the packages that wait for it, on the host. */
 export async function configurePending(apt: PrivateApt, muted: readonly string[]): Promise<DpkgResult> {
+  const path = await mute(apt, muted);
+  await apt.host.writeFile(`${APT_DIRECTORY}/${MUTED}/depmod`, SKIP_SECOND_DEPMOD, { mode: 0o755 });
   const { exitCode, stdout, stderr } = await apt.host.run(
     ["dpkg", ...KEEP_EDITED_FILES, "--force-unsafe-io", "--configure", "--pending"],
-    { allowFailure: true, sandbox: hostStage(apt).sandbox, env: { ...ENVIRONMENT, PATH: await mute(apt, muted) } },
+    { allowFailure: true, sandbox: hostStage(apt).sandbox, env: { ...ENVIRONMENT, PATH: path } },
   );
   if (exitCode === 0) return { error: null, failures: [] };
   return { error: `dpkg exited with ${exitCode}`, failures: parseDpkgFailures((stdout + stderr).split("\n")) };
