@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { ActionContext } from "../../engine/definition/action.ts";
 import type { Plan } from "../../packages/apt/private-apt.ts";
 import { SERVICE_POLICY } from "../../packages/apt/run-dpkg.ts";
-import type { Remainder } from "../common/staging.ts";
+import { type Remainder, remainderFile } from "../common/staging.ts";
 
 const KERNEL = /^linux-image-\d/;
 const INITRAMFS_TOOLS = /^(initramfs-tools|dracut)$/;
@@ -16,17 +16,13 @@ const SHARES = { kernel: 0.03, other: 0.005 };
 /** The version that each package had before, by name. */
 const Versions = z.record(z.string(), z.string().nullable());
 
-function fileIn({ workDirectory }: ActionContext): string {
-  return `${workDirectory}/remainder.json`;
-}
-
 export async function saveRemainder(context: ActionContext, { changes }: Plan, seconds: number): Promise<Remainder> {
   const incoming = changes.flatMap(({ id, from, to }) => (to ? { name: id.replace(/:.*/, ""), from } : []));
   // A new kernel's script builds its initramfs. Without one, the present kernel's must be renewed.
   const initramfs = incoming.some(({ name }) => KERNEL.test(name)) ? KERNEL : INITRAMFS_TOOLS;
   const later = incoming.filter(({ name }) => [initramfs, NEED_DISKS, MARIADB].some((names) => names.test(name)));
   const versions = Object.fromEntries(later.map(({ name, from }) => [name, from ?? null]));
-  await context.host.writeFile(fileIn(context), JSON.stringify(versions));
+  await context.host.writeFile(remainderFile(context), JSON.stringify(versions));
   return {
     packages: Object.keys(versions),
     seconds: later.reduce((sum, { name }) => sum + seconds * (initramfs.test(name) ? SHARES.kernel : SHARES.other), 0),
@@ -37,5 +33,5 @@ export async function saveRemainder(context: ActionContext, { changes }: Plan, s
 }
 
 export async function readRemainder(context: ActionContext): Promise<z.infer<typeof Versions>> {
-  return Versions.parse(JSON.parse(await context.host.readFile(fileIn(context))));
+  return Versions.parse(JSON.parse(await context.host.readFile(remainderFile(context))));
 }

@@ -34,6 +34,11 @@ export interface Remainder {
   obstacles: string[];
 }
 
+/** Where a package manager keeps its own account of that. */
+export function remainderFile({ workDirectory }: ActionContext): string {
+  return `${workDirectory}/remainder.json`;
+}
+
 export function fellBack(reasons: readonly string[]): FindingInput {
   const more = reasons.length > SHOWN_REASONS ? [`And ${reasons.length - SHOWN_REASONS} more.`] : [];
   return {

@@ -7,16 +7,12 @@ import type { ActionContext } from "../../engine/definition/action.ts";
 import { EFI_MOUNT } from "../../host/efi.ts";
 import type { Overlay } from "../../packages/overlay.ts";
 import { MachineWork } from "../../packages/target-dnf.ts";
-import type { Remainder } from "../common/staging.ts";
+import { type Remainder, remainderFile } from "../common/staging.ts";
 
 /** What scripts write there depends on the disks, which a stage does not see. */
 export const BOOT_FILES = ["/boot", "/etc/default/grub", "/etc/kernel/cmdline"];
 
 const Saved = z.object({ work: MachineWork, efiCopy: z.string().optional() });
-
-function fileIn({ workDirectory }: ActionContext): string {
-  return `${workDirectory}/remainder.json`;
-}
 
 function withParents(path: string): string[] {
   return path === "/" ? [] : [path, ...withParents(dirname(path))];
@@ -24,7 +20,7 @@ function withParents(path: string): string[] {
 
 export async function saveRemainder(context: ActionContext, overlay: Overlay, work: MachineWork): Promise<Remainder> {
   const efiCopy = overlay.layers.find(({ mount, copied }) => copied && mount === EFI_MOUNT)?.upper;
-  await context.host.writeFile(fileIn(context), JSON.stringify({ work, efiCopy }));
+  await context.host.writeFile(remainderFile(context), JSON.stringify({ work, efiCopy }));
   const unpacked = new Set(work.unpacked.flatMap(withParents).map(toBytePath));
   return {
     packages: [...new Set(work.scripts.map((script) => script.package))],
@@ -36,5 +32,5 @@ export async function saveRemainder(context: ActionContext, overlay: Overlay, wo
 }
 
 export async function readRemainder(context: ActionContext): Promise<z.infer<typeof Saved>> {
-  return Saved.parse(JSON.parse(await context.host.readFile(fileIn(context))));
+  return Saved.parse(JSON.parse(await context.host.readFile(remainderFile(context))));
 }

@@ -2,6 +2,7 @@
 import type { ActionContext } from "../../engine/definition/action.ts";
 import { defineAction } from "../../engine/definition/action.ts";
 import { Outlook } from "../../engine/definition/outlook.ts";
+import { isContainer } from "../../host/container.ts";
 import type { Host } from "../../host/host.ts";
 import { SolvedTransaction } from "../packages/models.ts";
 import { ExpectedOutage, RehearsedTimes } from "./models.ts";
@@ -35,9 +36,9 @@ async function readBoot(host: Host): Promise<Boot | undefined> {
   );
   if (finish === 0) return undefined;
   // A container's clock is that of a kernel which was there before.
-  const isContainer = await host.exists("/run/systemd/container");
+  const before = (await isContainer(host)) ? -userspace : firmware;
   const uptime = Number.parseFloat(await host.readFile("/proc/uptime"));
-  return { seconds: finish + (isContainer ? -userspace : firmware), finishedAt: Date.now() - (uptime - finish) * 1000 };
+  return { seconds: finish + before, finishedAt: Date.now() - (uptime - finish) * 1000 };
 }
 
 export const estimateOutage = defineAction({

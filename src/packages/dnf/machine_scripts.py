@@ -78,8 +78,8 @@ class MachineScripts:
         program = header.format("[%{" + script["script"] + "PROG}\n]").split("\n")[:-1]
         text = header.format("%|" + script["script"] + "?{%{" + script["script"] + "}}|")
         database.closeDB()
-        # Before rpm 4.17, %posttrans gets 1 in an upgrade too.
-        counts = script["script"] == "POSTIN" or tuple(map(int, rpm.__version__.split(".")[:2])) >= (4, 17)
+        # Before rpm 4.18, %posttrans gets 1 in an upgrade too.
+        counts = script["script"] == "POSTIN" or tuple(map(int, rpm.__version__.split(".")[:2])) >= (4, 18)
         return dict(script, program=program, text=text, count=1 + counts * self.installed.count(script["package"]))
 
     def result(self) -> Json:

@@ -10,8 +10,8 @@ export function serveRepositories(layout: HostLayout): Bun.Server<undefined> {
     port: REPOSITORY_PORT,
     development: false,
     async fetch(request): Promise<Response> {
-      // Joining to the root first resolves every .. inside it.
-      const path = join("/", decodeURIComponent(new URL(request.url).pathname));
+      // Joining to the root first resolves every .. inside it. The URL of an HTTP/1.0 request has no host.
+      const path = join("/", decodeURIComponent(new URL(request.url, "http://localhost").pathname));
       if (path.startsWith(`/${EL9.id}`) && existsSync(layout.deadMarker)) {
         return new Response("This repository is down.\n", { status: 503 });
       }

@@ -47,7 +47,12 @@ export async function waitForEnd(host: Host): Promise<Report> {
     ! systemctl -q is-active belay-resume.service`;
   const ended = async () => (await host.exec(["sh", "-c", isOver])).code === 0 || (await Bun.sleep(1000));
   await host.waitUntil("the end of the run", ended, PATIENCE_MS);
-  return (await belay(host, "report")).report;
+  // SELinux may hide a unit whose file is gone, while its process still cleans up.
+  const settled = async () => {
+    const { report } = await belay(host, "report");
+    return ENDED.includes(report.status) && report;
+  };
+  return (await host.waitUntil("the final report", settled, PATIENCE_MS)) as Report;
 }
 
 /** Whether console text shows that the offline transaction has done at least this share of its packages. */
