@@ -12,6 +12,7 @@ import { PROBATION_ARGUMENTS } from "../../host/grub/guard-entry.ts";
 import { planTicket, triesLeftOn } from "../../host/grub/ticket.ts";
 import type { Host } from "../../host/host.ts";
 import { findKernelArgument, parseKernelCmdline } from "../../host/parsers/kernel-cmdline.ts";
+import { inOwnDomain } from "../../host/selinux-mode.ts";
 import type { FindingInput } from "../../report/finding.ts";
 import { indexFile } from "../common/define-transaction.ts";
 import { editFile } from "../common/edit-file.ts";
@@ -58,9 +59,8 @@ async function resetPanic(host: Host, commandLine: string): Promise<void> {
     (await host.readFileIfExists(`/boot/config-${release()}`)) ?? "",
   )?.[1];
   writeFileSync(host.realPath(PANIC), own ?? built ?? "0");
-  // As a unit, since SELinux denies that program belay's pipes.
   const sysctl = ["/usr/lib/systemd/systemd-sysctl", "--prefix=kernel.panic"];
-  await host.run(["systemd-run", "--quiet", "--wait", "--collect", ...sysctl], { allowFailure: true });
+  await host.run(await inOwnDomain(host, sysctl), { allowFailure: true });
 }
 
 export const beginProbation = defineAction({

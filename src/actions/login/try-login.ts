@@ -8,7 +8,7 @@ import { defineAction } from "../../engine/definition/action.ts";
 import { defineModel } from "../../engine/definition/model.ts";
 import { CommandError, type CommandResult } from "../../host/command.ts";
 import type { Host } from "../../host/host.ts";
-import { selinuxMode } from "../../host/selinux-mode.ts";
+import { inOwnDomain, selinuxMode } from "../../host/selinux-mode.ts";
 import type { FindingInput } from "../../report/finding.ts";
 
 const FOLDER = "/run/belay-login";
@@ -58,7 +58,7 @@ async function runIn(host: Host, context: string | undefined, argv: readonly str
   const unit = ["--quiet", "--wait", "--collect", ...settings.map((setting) => `--property=${setting}`)];
   const script = `{ "$@" 2>&1 || echo ${FAILED}; } | cat > ${OUTPUT}`;
   const { exitCode, stderr } = await host.run(
-    ["systemd-run", ...unit, "/bin/sh", "-c", script, "sh", ...argv],
+    await inOwnDomain(host, ["systemd-run", ...unit, "/bin/sh", "-c", script, "sh", ...argv]),
     options,
   );
   const stdout = (await host.readFileIfExists(OUTPUT)) ?? "";

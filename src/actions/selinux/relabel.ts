@@ -3,8 +3,12 @@
 import { changes } from "../../backup/changes.ts";
 import type { ActionContext } from "../../engine/definition/action.ts";
 import { defineAction } from "../../engine/definition/action.ts";
+import { CommandError } from "../../host/command.ts";
+import { isOnLocalDisk, mountsBeneath } from "../../host/mounts.ts";
+import { selinuxMode } from "../../host/selinux-mode.ts";
 import { CONFIG, configuredMode, configureMode, isEnabled } from "./config.ts";
 import { Labelled, SelinuxMode } from "./models.ts";
+import { restorecon } from "./restorecon.ts";
 
 const RELABEL_REQUEST = "/.autorelabel";
 
@@ -33,7 +37,21 @@ export const relabelAfterRollback = defineAction({
   title: "Arrange that a rollback relabels the files too",
   when: ({ host }) => isEnabled(host),
   run: () => undefined,
-  revert: ({ host }) => host.writeFile(RELABEL_REQUEST, ""),
+  async revert({ host, log }): Promise<void> {
+    await host.writeFile(RELABEL_REQUEST, "");
+    if (!host.isLive || (await selinuxMode(host)) !== "permissive") return;
+    // The next boot is enforcing, and a policy may then hide the request from the generator that acts on it.
+    try {
+      await host.run(["load_policy"]);
+      const elsewhere = mountsBeneath(host.root).filter((mount) => !isOnLocalDisk(mount));
+      await restorecon(host, ["/"], ["-R", ...elsewhere.flatMap(({ target }) => ["-e", target])]);
+    } catch (err) {
+      if (!(err instanceof CommandError)) throw err;
+      return log.warn({ err }, "The relabel is left to the next boot");
+    }
+    await host.flush();
+    await host.remove(RELABEL_REQUEST);
+  },
 });
 
 export const scheduleRelabel = defineAction({

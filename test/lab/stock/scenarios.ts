@@ -28,7 +28,10 @@ async function expectBlsEntryOfRunningKernel(host: Host) {
   const entry = await shell(host, 'cat /boot/loader/entries/"$(cat /etc/machine-id)-$(uname -r)".conf');
   expect(entry).toMatch(/^options /m);
   expect(entry).not.toMatch(/init=|panic=/);
-  expect(await host.run(["grubby", "--default-kernel"])).toBe(`/boot/vmlinuz-${await host.run(["uname", "-r"])}`);
+  // stock7 brings no grubby.
+  expect(await host.run(["grub2-editenv", "-", "list"])).toMatch(
+    new RegExp(`^saved_entry=\\w+-${(await host.run(["uname", "-r"])).trim()}$`, "m"),
+  );
 }
 
 /** `report` is that of the run that has just ended. */
