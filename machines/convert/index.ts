@@ -2,6 +2,7 @@ import { backUpBootCode } from "../../src/actions/boot/boot-code.ts";
 import { installInterimEfiLoader, planEfiMove } from "../../src/actions/boot/efi-entry.ts";
 import { armGuard, extendMenus, planGuard, proveGuard } from "../../src/actions/boot/guard.ts";
 import { keepOldLoaders } from "../../src/actions/boot/old-loaders.ts";
+import { findFreeWatchdog } from "../../src/actions/boot/probation.ts";
 import { chooseConversionRepositories } from "../../src/actions/conversion/choose-repositories.ts";
 import { foreseeLeftovers } from "../../src/actions/conversion/leftovers.ts";
 import { poolKind } from "../../src/actions/conversion/pool.ts";
@@ -55,6 +56,7 @@ export default defineMachine({
         installInterimEfiLoader,
         keepOldLoaders,
         extendMenus,
+        findFreeWatchdog,
         armGuard,
         copyAhead,
         checkStageBeforeReboot,

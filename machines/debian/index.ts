@@ -6,7 +6,7 @@ import { rehearseTransaction, runTransaction } from "../../src/actions/apt/trans
 import { backUpBootCode, installInterimBootLoader, updateBootCode } from "../../src/actions/boot/boot-code.ts";
 import { setDefaultKernel } from "../../src/actions/boot/default-kernel-debian.ts";
 import { armGuard, extendMenus, planGuard, proveGuard } from "../../src/actions/boot/guard.ts";
-import { beginProbation, disarmBootGuard } from "../../src/actions/boot/probation.ts";
+import { beginProbation, disarmBootGuard, findFreeWatchdog } from "../../src/actions/boot/probation.ts";
 import { waitForBoot } from "../../src/actions/health/wait-for-boot.ts";
 import { keepSysctlSettings } from "../../src/actions/kernel/sysctl.ts";
 import { tryLoginAfter, tryLoginBefore } from "../../src/actions/login/try-login.ts";
@@ -60,6 +60,7 @@ export default defineMachine({
         keepSysctlSettings,
         makeSelinuxPermissive,
         extendMenus,
+        findFreeWatchdog,
         armGuard,
         copyAhead,
         checkStageBeforeReboot,

@@ -2,6 +2,7 @@ import { backUpBootCode } from "../../src/actions/boot/boot-code.ts";
 import { installInterimEfiLoader, planEfiMove } from "../../src/actions/boot/efi-entry.ts";
 import { armGuard, extendMenus, planGuard, proveGuard } from "../../src/actions/boot/guard.ts";
 import { keepOldLoaders } from "../../src/actions/boot/old-loaders.ts";
+import { findFreeWatchdog } from "../../src/actions/boot/probation.ts";
 import { buildUserspace } from "../../src/actions/dnf/build-userspace.ts";
 import { downloadPackages } from "../../src/actions/dnf/download.ts";
 import { solveTransaction } from "../../src/actions/dnf/solve.ts";
@@ -51,6 +52,7 @@ export default defineMachine({
         installInterimEfiLoader,
         keepOldLoaders,
         extendMenus,
+        findFreeWatchdog,
         armGuard,
         copyAhead,
         checkStageBeforeReboot,

@@ -10,6 +10,7 @@ import { revocableLoadersKind } from "./kinds/revocable-loaders.ts";
 import { rpmKeyKind } from "./kinds/rpm-key.ts";
 import { unitStateKind } from "./kinds/unit-state.ts";
 import { probationKind } from "./probation/kind.ts";
+import { unprovenKind } from "./probation/unproven.ts";
 import { copiesAheadKind } from "./restore-point/copies-ahead.ts";
 import { guardKind } from "./restore-point/guard.ts";
 import { systemKind } from "./restore-point/system.ts";
@@ -26,6 +27,7 @@ export const builtInKinds: readonly ChangeKind[] = [
   unitStateKind,
   kernelArgumentsKind,
   guardKind,
+  unprovenKind,
   probationKind,
   copiesAheadKind,
   systemKind,

@@ -1,6 +1,6 @@
 // What `belay probation` does.
 
-import { CLOCK_STOPPED, readProbation, stopClock } from "../backup/probation/state.ts";
+import { CLOCK_STOPPED, readTerms, stopClock } from "../backup/probation/state.ts";
 import { beforeShell, watchBoot } from "../backup/probation/watch.ts";
 import type { ExitCode } from "../exit-codes.ts";
 import { EXIT } from "../exit-codes.ts";
@@ -24,9 +24,13 @@ function pressesEnter(seconds: number): Promise<boolean> {
 
 /** The units reboot the host on any exit code but 0. */
 export async function probation({ host, output }: Globals, flags: ProbationFlags): Promise<ExitCode> {
-  const current = await readProbation(host);
+  const current = await readTerms(host);
   const say = (text: string): void => output.line(`belay: ${text}`);
-  if (flags.watch) return (await watchBoot(host, say)) ? EXIT.awaitingReboot : EXIT.done;
+  if (flags.watch) {
+    const shutdown = new AbortController();
+    process.on("SIGTERM", () => shutdown.abort());
+    return (await watchBoot(host, say, shutdown.signal)) ? EXIT.awaitingReboot : EXIT.done;
+  }
   if (flags.beforeShell !== undefined) {
     const seconds = Math.min(LONGEST_WAIT_SECONDS, current?.timeoutSeconds ?? 0);
     const ask = (): Promise<boolean> => {

@@ -38,6 +38,9 @@ export const GuardPlan = defineModel(
 /** Produced where the guard stays armed until the health check has passed. */
 export const OnProbation = defineModel("OnProbation", z.object({ ticket: Ticket, tries: z.number() }));
 
+/** Produced where none of the host's programs feeds a watchdog. */
+export const FreeWatchdog = defineModel("FreeWatchdog", z.object({}));
+
 /** Produced where the firmware boots a copy of the old loaders. It names their own folder on the EFI partition. */
 export const KeptLoaders = defineModel("KeptLoaders", z.object({ folder: z.string() }));
 

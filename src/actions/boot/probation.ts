@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { release } from "node:os";
 import { changes } from "../../backup/changes.ts";
 import { endProbation, probationKind } from "../../backup/probation/kind.ts";
+import { PANIC_SETTING, TRIES } from "../../backup/probation/state.ts";
 import { disarmGuard, GUARD_PROOF } from "../../backup/restore-point/guard.ts";
 import { earlyStores } from "../../backup/restore-point/system.ts";
 import { defineAction } from "../../engine/definition/action.ts";
@@ -13,15 +14,16 @@ import { planTicket, triesLeftOn } from "../../host/grub/ticket.ts";
 import type { Host } from "../../host/host.ts";
 import { findKernelArgument, parseKernelCmdline } from "../../host/parsers/kernel-cmdline.ts";
 import { inOwnDomain } from "../../host/selinux-mode.ts";
+import { isWatchdogInUse } from "../../host/watchdog.ts";
 import type { FindingInput } from "../../report/finding.ts";
 import { indexFile } from "../common/define-transaction.ts";
 import { editFile } from "../common/edit-file.ts";
+import { isEnabled } from "../common/unit-links.ts";
 import { whereGuarded } from "./guard.ts";
-import { KeptLoaders, OnProbation } from "./models.ts";
+import { FreeWatchdog, KeptLoaders, OnProbation } from "./models.ts";
 
-/** A power cut or two must not undo a good upgrade. */
-const TRIES = 3;
-const PANIC = "/proc/sys/kernel/panic";
+/** Each opens the watchdog, and would fail if belay had it. */
+const WATCHDOG_USERS = ["watchdog", "wd_keepalive", "sbd", "wdmd", "watchdog-mux", "patroni"];
 const KERNEL_CMDLINE = "/etc/kernel/cmdline";
 
 function noProbation(diagnosis: string): FindingInput {
@@ -58,16 +60,29 @@ async function resetPanic(host: Host, commandLine: string): Promise<void> {
   const built = /^CONFIG_PANIC_TIMEOUT=(.*)/m.exec(
     (await host.readFileIfExists(`/boot/config-${release()}`)) ?? "",
   )?.[1];
-  writeFileSync(host.realPath(PANIC), own ?? built ?? "0");
+  writeFileSync(host.realPath(PANIC_SETTING), own ?? built ?? "0");
   const sysctl = ["/usr/lib/systemd/systemd-sysctl", "--prefix=kernel.panic"];
   await host.run(await inOwnDomain(host, sysctl), { allowFailure: true });
 }
+
+/** While the host's services still run. */
+export const findFreeWatchdog = defineAction({
+  ...whereGuarded,
+  id: "FIND_FREE_WATCHDOG",
+  title: "Check whether the host's own programs use its watchdog",
+  produces: [FreeWatchdog],
+  async run({ host, produce }): Promise<void> {
+    for (const name of WATCHDOG_USERS) if (await isEnabled(host, `${name}.service`)) return;
+    // A container sees the machine's watchdog, which is not its own.
+    if (!(await isContainer(host)) && !(await isWatchdogInUse(host))) produce(FreeWatchdog, {});
+  },
+});
 
 export const beginProbation = defineAction({
   ...whereGuarded,
   id: "BEGIN_PROBATION",
   title: "Put the new system on probation",
-  consumes: [...whereGuarded.consumes, KeptLoaders],
+  consumes: [...whereGuarded.consumes, KeptLoaders, FreeWatchdog],
   produces: [OnProbation],
   async run(context): Promise<void> {
     const { host, backup, options, consume, produce, report } = context;
@@ -84,7 +99,8 @@ export const beginProbation = defineAction({
     const [kept] = consume(KeptLoaders);
     const bootNext = kept && (await findEntryFor(host, kept.folder))?.number;
     const probation = { stores, tries, timeoutSeconds: options.bootTimeout, ticket, renewals: 0, bootNext };
-    await backup.push(changes.of(probationKind, { ...probation, commands }));
+    const mayUseWatchdog = consume(FreeWatchdog).length > 0;
+    await backup.push(changes.of(probationKind, { ...probation, mayUseWatchdog, commands }));
     produce(OnProbation, { ticket, tries });
   },
   async finish({ host, consume, report }): Promise<void> {

@@ -1,7 +1,9 @@
 import { changes } from "../../backup/changes.ts";
+import { TRIES, UNPROVEN_FILE } from "../../backup/probation/state.ts";
+import { unprovenKind } from "../../backup/probation/unproven.ts";
 import { markWhole } from "../../backup/restore-point/early-restore.ts";
 import { whileBeating } from "../../backup/restore-point/outage.ts";
-import { openRestorePoint, systemKind } from "../../backup/restore-point/system.ts";
+import { earlyStores, openRestorePoint, systemKind } from "../../backup/restore-point/system.ts";
 import { scriptWorkKind } from "../../backup/script-work/kind.ts";
 import type { Action, ActionContext } from "../../engine/definition/action.ts";
 import { defineAction } from "../../engine/definition/action.ts";
@@ -44,6 +46,12 @@ async function takeRestorePoint(context: ActionContext): Promise<string[]> {
   await backup.push(changes.of(systemKind, { paths: consumeOne(PackagedPaths).file, index, keyFiles }));
   await backup.push(changes.of(scriptWorkKind, { beatFile }));
   return [host.realPath(beatFile), ...(await openRestorePoint(host, index)).map((store) => store.beatFile)];
+}
+
+async function watchLaterBoots(context: ActionContext): Promise<void> {
+  const { host, backup, options } = context;
+  const stores = await earlyStores(host, indexFile(context));
+  await backup.push(changes.of(unprovenKind, { stores, tries: TRIES, timeoutSeconds: options.bootTimeout, boots: 0 }));
 }
 
 /** Undefined where there is no stage, or it cannot be used. The restore point is not yet taken, since it moves ctimes. */
@@ -101,11 +109,14 @@ export function defineTransaction(transaction: {
       });
       report(...findings);
       if (!complete) return;
+      if (hasRestorePoint) await watchLaterBoots(context);
       await backup.seal("action");
       await markWhole(host);
     },
-    // A failure here costs only that a rollback keeps more files.
-    finish: ({ backup, log }) =>
-      backup.seal("run").catch((err: unknown) => log.warn({ err }, "The seal was not renewed")),
+    async finish({ host, backup, log }): Promise<void> {
+      await host.remove(UNPROVEN_FILE);
+      // A failure here costs only that a rollback keeps more files.
+      await backup.seal("run").catch((err: unknown) => log.warn({ err }, "The seal was not renewed"));
+    },
   });
 }

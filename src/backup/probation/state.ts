@@ -8,16 +8,33 @@ import type { Host } from "../../host/host.ts";
 import { EARLY_DIRECTORY } from "../../host/paths.ts";
 
 export const PROBATION_FILE = `${EARLY_DIRECTORY}/probation.json`;
+export const UNPROVEN_FILE = `${EARLY_DIRECTORY}/unproven.json`;
 export const FAILED_BOOTS = `${EARLY_DIRECTORY}/failed-boots`;
 /** Holds the reason. Until the next boot, nothing of probation then reboots the host. */
 export const CLOCK_STOPPED = "/run/belay-clock-stopped";
 
-export const Probation = z.object({
+export const PANIC_SETTING = "/proc/sys/kernel/panic";
+/** A power cut or two must not undo a good upgrade. */
+export const TRIES = 3;
+
+const Terms = z.object({
   /** What the guard restores once the tries are used up. */
   stores: z.array(z.object({ mount: z.string(), directory: z.string() })),
   tries: z.number(),
   timeoutSeconds: z.number(),
+});
+export type Terms = z.infer<typeof Terms>;
+
+export const Unproven = Terms.extend({
+  /** How many in a row have not reached belay. */
+  boots: z.number(),
+});
+export type Unproven = z.infer<typeof Unproven>;
+
+export const Probation = Terms.extend({
   ticket: Ticket,
+  /** No program of the host's needs the watchdog. */
+  mayUseWatchdog: z.boolean().optional(),
   /** The firmware's entry for the new boot loaders, where its default is a copy of the old ones. */
   bootNext: z.string().optional(),
   /** How often the guard has granted a try: by that entry, or by renewing a ticket that GRUB cannot count down. */
@@ -32,6 +49,20 @@ export async function readProbation(host: Host): Promise<Probation | undefined> 
 
 export function writeProbation(host: Host, probation: Probation): Promise<void> {
   return host.writeFile(PROBATION_FILE, JSON.stringify(probation), { mode: 0o600 });
+}
+
+export async function readUnproven(host: Host): Promise<Unproven | undefined> {
+  const text = await host.readFileIfExists(UNPROVEN_FILE);
+  return text === undefined ? undefined : Unproven.parse(JSON.parse(text));
+}
+
+export function writeUnproven(host: Host, unproven: Unproven): Promise<void> {
+  return host.writeFile(UNPROVEN_FILE, JSON.stringify(unproven), { mode: 0o600 });
+}
+
+/** Undefined where no boot is watched. */
+export async function readTerms(host: Host): Promise<Terms | undefined> {
+  return (await readProbation(host)) ?? readUnproven(host);
 }
 
 /** How long a ticket beside the core holds. It grows, since slow firmware may not reach GRUB within a short one. */
@@ -65,7 +96,7 @@ export async function readFailedBoots(host: Host): Promise<string[]> {
 }
 
 /** One line, for the cause of the rollback. */
-export async function whyProbationFailed(host: Host, { tries }: Probation): Promise<string> {
+export async function whyProbationFailed(host: Host, { tries }: Terms): Promise<string> {
   const last = (await readFailedBoots(host)).at(-1)?.split("\n")[0];
   const why = last ?? "None of them left a record, as with a boot loader, a kernel or an initramfs that does not start";
   return `The new system did not become healthy in ${tries} tries. ${why}`;

@@ -4,7 +4,8 @@ import { formatSeconds } from "../../host/durations.ts";
 import { readKernelValue } from "../../host/files.ts";
 import type { Host } from "../../host/host.ts";
 import { whileWritable } from "../../host/mounts.ts";
-import { CLOCK_STOPPED, FAILED_BOOTS, PROBATION_FILE, readProbation, stopClock } from "./state.ts";
+import { feedWatchdog } from "../../host/watchdog.ts";
+import { CLOCK_STOPPED, FAILED_BOOTS, PROBATION_FILE, readProbation, readTerms, stopClock } from "./state.ts";
 
 const POLL_MILLISECONDS = 1000;
 const LOG_LINES = "40";
@@ -50,13 +51,13 @@ async function recordFailedBoot(host: Host, what: string): Promise<string> {
 }
 
 async function isOver(host: Host): Promise<boolean> {
-  return !(await host.exists(PROBATION_FILE)) || (await host.exists(CLOCK_STOPPED));
+  return !(await readTerms(host)) || (await host.exists(CLOCK_STOPPED));
 }
 
 /** Runs from the start of the boot until the health check begins, or the time is up. */
-export async function watchBoot(host: Host, say: (text: string) => void): Promise<boolean> {
-  const limit = (await readProbation(host))?.timeoutSeconds ?? 0;
-  for (let counted = 0; !(await isOver(host)); await Bun.sleep(POLL_MILLISECONDS)) {
+async function timeBoot(host: Host, say: (text: string) => void, ended: AbortSignal): Promise<boolean> {
+  const limit = (await readTerms(host))?.timeoutSeconds ?? 0;
+  for (let counted = 0; !ended.aborted && !(await isOver(host)); await Bun.sleep(POLL_MILLISECONDS)) {
     // Polls are counted, since the clock may be set during a boot.
     if (!(await isBusyOrAsking(host))) counted += POLL_MILLISECONDS / 1000;
     if (counted <= limit) continue;
@@ -64,6 +65,29 @@ export async function watchBoot(host: Host, say: (text: string) => void): Promis
     return true;
   }
   return false;
+}
+
+/** A kernel that hangs at any time of probation then ends in a reset. The driver comes only with udev. */
+async function keepWatchdog(host: Host, ended: AbortSignal): Promise<void> {
+  if (!(await readProbation(host))?.mayUseWatchdog) return;
+  let release: (() => void) | undefined;
+  try {
+    for (; !ended.aborted && (await host.exists(PROBATION_FILE)); await Bun.sleep(POLL_MILLISECONDS)) {
+      release ??= await feedWatchdog(host);
+      if (!release && (await host.exists(CLOCK_STOPPED))) return;
+    }
+  } finally {
+    release?.();
+  }
+}
+
+/** `shutdown` must be signalled, or the watchdog would cut a slow one short. */
+export async function watchBoot(host: Host, say: (text: string) => void, shutdown: AbortSignal): Promise<boolean> {
+  const failed = new AbortController();
+  const watchdog = keepWatchdog(host, AbortSignal.any([shutdown, failed.signal]));
+  if (await timeBoot(host, say, shutdown)) failed.abort();
+  await watchdog;
+  return failed.signal.aborted;
 }
 
 /** Runs before the emergency or rescue shell. `someoneAnswers` waits a moment for a person at the console. */

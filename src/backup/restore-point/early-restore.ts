@@ -9,7 +9,16 @@ import { whileWritable } from "../../host/mounts.ts";
 import { EARLY_DIRECTORY, OFFLINE_TRIGGER, OFFLINE_UNIT, STATE_DIRECTORY, SYSTEMD_UNITS } from "../../host/paths.ts";
 import { isDisposable } from "../keeping/disposable.ts";
 import { Keeper } from "../keeping/keeper.ts";
-import { grantAnotherTry, PROBATION_FILE, readProbation, whyProbationFailed } from "../probation/state.ts";
+import type { Terms } from "../probation/state.ts";
+import {
+  grantAnotherTry,
+  PROBATION_FILE,
+  readProbation,
+  readUnproven,
+  UNPROVEN_FILE,
+  whyProbationFailed,
+} from "../probation/state.ts";
+import { watchThisBoot } from "../probation/unproven.ts";
 import { GUARD_PROOF } from "./guard.ts";
 import { Store } from "./store.ts";
 
@@ -33,17 +42,24 @@ export async function guardsReason(host: Host): Promise<string | undefined> {
   return (await readMarker(host))?.reason;
 }
 
-/** During probation GRUB comes here only once the ticket is spent, or because somebody chose the guard's entry. */
-async function judgeNewSystem(host: Host, say: (text: string) => void): Promise<"try again" | undefined> {
-  const probation = await readProbation(host);
-  if (!probation) return undefined;
-  if (host.isLive && (await grantAnotherTry(host, probation))) return "try again";
-  const reason = await whyProbationFailed(host, probation);
+async function giveUpNewSystem(host: Host, terms: Terms, say: (text: string) => void): Promise<void> {
+  const reason = await whyProbationFailed(host, terms);
   say(`${reason}.`);
   await host.symlink(`${SYSTEMD_UNITS}/${OFFLINE_UNIT}`, OFFLINE_TRIGGER);
-  const marker: Marker = { formatVersion: 1, stores: probation.stores, reason };
+  const marker: Marker = { formatVersion: 1, stores: terms.stores, reason };
   await host.writeFile(RESTORE_MARKER, JSON.stringify(marker), { mode: 0o600 });
-  await host.remove(PROBATION_FILE);
+  for (const file of [UNPROVEN_FILE, PROBATION_FILE]) await host.remove(file);
+}
+
+/** During probation GRUB comes here only once the ticket is spent, or because somebody chose the guard's entry. */
+async function judgeNewSystem(host: Host, say: (text: string) => void): Promise<"try again" | undefined> {
+  const [probation, unproven] = [await readProbation(host), await readUnproven(host)];
+  if (probation) {
+    if (host.isLive && (await grantAnotherTry(host, probation))) return "try again";
+    await giveUpNewSystem(host, probation, say);
+  } else if (unproven && host.isLive && !(await host.exists(RESTORE_MARKER))) {
+    if (!(await watchThisBoot(host, unproven))) await giveUpNewSystem(host, unproven, say);
+  }
   return undefined;
 }
 

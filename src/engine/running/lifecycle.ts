@@ -1,6 +1,7 @@
 // The commands that start, continue or end a run. Each holds the lock throughout and returns the run's report.
 
 import { hostname } from "node:os";
+import { passWatchedBoot } from "../../backup/probation/unproven.ts";
 import { guardsReason } from "../../backup/restore-point/early-restore.ts";
 import { BelayError } from "../../errors.ts";
 import type { ExitCode } from "../../exit-codes.ts";
@@ -158,6 +159,7 @@ export function resumeRun(engine: Engine): Promise<Report | undefined> {
       return conclude(engine, run);
     }
     const bootId = await readBootId(host);
+    await passWatchedBoot(host);
     const givenUp = await guardsReason(host);
     const nudge: Nudge = (send, snapshot) => {
       if (givenUp !== undefined) send({ type: "ROLL_BACK", cause: givenUp });

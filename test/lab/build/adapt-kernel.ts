@@ -7,7 +7,7 @@ import type { Tree } from "./tree.ts";
 /** All that the lab's virtual machines can use. */
 const MODULES =
   `virtio_pci virtio_blk virtio_net virtio-rng loop dm-crypt dm-snapshot raid1 xts ecb crc32c_generic xfs vfat
-  nls_ascii nls_cp437 nls_utf8 overlay efivarfs autofs4 unix af_packet`.split(/\s+/);
+  nls_ascii nls_cp437 nls_utf8 overlay efivarfs autofs4 unix af_packet i6300esb`.split(/\s+/);
 
 export function dropOtherModules(tree: Tree, dir: string, alsoKept?: RegExp): void {
   const isKept = (name: string): boolean => MODULES.includes(name) || Boolean(alsoKept?.test(name));

@@ -31,6 +31,7 @@ async function boot(): Promise<boolean> {
     [
       ...qemuCommand(hardware, layout.vm, layout.console),
       ...slots.flatMap((slot) => diskArguments(join(layout.vm, diskName(slot)), "qcow2", slot)),
+      ...["-device", "i6300esb,addr=0x10"],
       // Tells a clone from its original.
       ...["-smbios", `type=1,serial=${process.argv[2]}`],
       ...["-netdev", `user,id=net,ipv6=off,hostfwd=tcp:127.0.0.1:${SSH_PORT}-:22`],
