@@ -53,6 +53,7 @@ const Download = z.object({
   packages: z.array(z.object({ file: z.string(), repository: z.string() })),
   directories: z.array(z.object({ path: z.string(), added: z.number(), freed: z.number() })),
   kernelModules: z.array(z.string()),
+  grubCalls: z.array(z.object({ package: z.string(), program: z.string() })),
   /** All that the old and the new packages own, one character a byte. */
   paths: z.object({ directories: z.array(z.string()), files: z.array(z.string()), replacedWhole: z.array(z.string()) }),
 });

@@ -1,5 +1,12 @@
 import { expect, test } from "bun:test";
-import { grantAnotherTry, readProbation, writeProbation } from "../../src/backup/probation/state.ts";
+import {
+  grantAnotherTry,
+  readProbation,
+  readUnproven,
+  writeProbation,
+  writeUnproven,
+} from "../../src/backup/probation/state.ts";
+import { passWatchedBoot, watchThisBoot } from "../../src/backup/probation/unproven.ts";
 import { deleteEntriesFor } from "../../src/host/efi-variables.ts";
 import { Host } from "../../src/host/host.ts";
 import { treeWith } from "../support/host-tree.ts";
@@ -35,4 +42,19 @@ test("only the entries for the copy leave the firmware's order", async () => {
   for (const _ of ["once", "again"]) deleteEntriesFor(host, "belay");
   expect(await hex(host, "BootOrder")).toBe("0700000000010100");
   expect(await host.readDirectory("/sys/firmware/efi/efivars")).toHaveLength(3);
+});
+
+const UNPROVEN = { stores: [], tries: 3, timeoutSeconds: 900, boots: 0 };
+
+test("before probation, the guard watches three boots in a row, and one that reaches belay begins the count anew", async () => {
+  const host = new Host(treeWith({ "/proc/sys/kernel/panic": "0" }));
+  await writeUnproven(host, UNPROVEN);
+  const boot = async () => watchThisBoot(host, await readUnproven(host));
+  expect([await boot(), await boot(), await boot()]).toEqual([true, true, true]);
+  await passWatchedBoot(host);
+  expect([await boot(), await boot(), await boot(), await boot()]).toEqual([true, true, true, false]);
+  expect(await host.readFile("/proc/sys/kernel/panic")).toBe("10");
+  expect(await host.readFile("/run/systemd/system/sysinit.target.wants/belay-probation.service")).toContain(
+    "ConditionPathExists=/.belay/unproven.json",
+  );
 });

@@ -3,7 +3,7 @@ import { ALL, CONVERSION, DEBIAN, EL, EL_UPGRADE, UPGRADES } from "../common/sub
 import { checkBiosBoot, readBootDisks } from "./bios-boot.ts";
 import { checkBootArguments, checkCgroups } from "./boot-arguments.ts";
 import { bootFiles } from "./boot-files.ts";
-import { checkCutWindows } from "./cut-windows.ts";
+import { checkBootScripts, checkCutWindows, checkEfiCutWindow } from "./cut-windows.ts";
 import { copyEfiMenu } from "./efi-menu.ts";
 import { checkGrubConfig, readGrubConfig } from "./grub-config.ts";
 import { checkGrubMkconfig, tryGrubMkconfig } from "./grub-mkconfig.ts";
@@ -33,7 +33,9 @@ export const boot: Subject = {
     [bootFiles.check, EL_UPGRADE],
     [kdump.check, EL_UPGRADE],
     [checkCutWindows, ALL],
+    [checkEfiCutWindow, DEBIAN],
   ],
+  transactionChecks: [[checkBootScripts, EL]],
   preparations: [[copyEfiMenu, UPGRADES]],
   beforeTransaction: [[noteLoaders, ALL]],
   afterTransaction: [

@@ -25,6 +25,12 @@ export const BootDisks = defineModel(
 );
 export type BootDisks = z.infer<typeof BootDisks>;
 
+/** Where a script of the transaction calls grub2-install or grub2-mkconfig by its whole path. */
+export const BootScripts = defineModel(
+  "BootScripts",
+  z.object({ calls: z.array(z.object({ package: z.string(), program: z.string() })) }),
+);
+
 /** The error from a trial run of grub2-mkconfig. */
 export const GrubTrial = defineModel("GrubTrial", z.object({ error: z.string().nullable() }));
 export type GrubTrial = z.infer<typeof GrubTrial>;

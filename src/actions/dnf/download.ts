@@ -3,6 +3,7 @@ import { readKeys } from "../../elevate/read/keys.ts";
 import { defineAction } from "../../engine/definition/action.ts";
 import { CACHE_DIRECTORY } from "../../host/paths.ts";
 import { checkSignatures } from "../../packages/signatures.ts";
+import { BootScripts } from "../boot/models.ts";
 import { withMedia } from "../common/media.ts";
 import { SKIPPED_SIGNATURE_CHECK } from "../common/transfer-failures.ts";
 import { IncomingKernelModules, PackagedPaths, SolvedTransaction, TransactionFootprint } from "../packages/models.ts";
@@ -13,11 +14,11 @@ export const downloadPackages = defineAction({
   id: "DOWNLOAD_PACKAGES",
   title: "Download the packages and check their signatures",
   consumes: [...TARGET_INPUTS, SolvedTransaction],
-  produces: [TransactionFootprint, PackagedPaths, IncomingKernelModules],
+  produces: [TransactionFootprint, PackagedPaths, IncomingKernelModules, BootScripts],
   estimates: { run: 120, finish: 10 },
   async run(context): Promise<void> {
     const { host, options, workDirectory, consumeOne, produce, report } = context;
-    const { packages, directories, paths, kernelModules } = await withMedia(context, () =>
+    const { packages, directories, paths, kernelModules, grubCalls } = await withMedia(context, () =>
       withTargetDnf(context, (dnf) => dnf.download(consumeOne(SolvedTransaction))),
     );
     if (options.nogpgcheck) {
@@ -40,6 +41,7 @@ export const downloadPackages = defineAction({
     produce(TransactionFootprint, { directories });
     produce(PackagedPaths, { file });
     produce(IncomingKernelModules, { names: kernelModules });
+    produce(BootScripts, { calls: grubCalls });
   },
   finish: ({ host }) => host.remove(CACHE_DIRECTORY),
 });

@@ -21,6 +21,8 @@ INCOMING = {
 OUTGOING = set(dnf.transaction.BACKWARD_ACTIONS)
 # Deep enough to tell one mount from another.
 FOOTPRINT_DEPTH = 4
+# Neither in a comment, nor after a test such as -x.
+GRUB_CALL = re.compile(rb"^[^#\n]*?(?<!-[efx] )(?<![\w/])((?:/usr)?/s?bin/grub2-(?:install|mkconfig))\b", re.M)
 KERNEL_MODULE = re.compile(r"/lib/modules/.*/([^/]+)\.ko(\.\w+)?$")
 
 
@@ -114,12 +116,22 @@ def files_of(header: Any) -> Iterator[Tuple[str, int, int, int]]:
     return zip(names, header[rpm.RPMTAG_FILEFLAGS], header[rpm.RPMTAG_FILEMODES], header[rpm.RPMTAG_LONGFILESIZES])
 
 
+def grub_calls(header: Any, is_incoming: bool) -> List[Json]:
+    """Those by a whole path, which get past the programs that belay puts first on the scripts' path."""
+    tags = ("PRETRANS", "PREIN", "POSTIN", "POSTTRANS") if is_incoming else ("PREUN", "POSTUN")
+    text = b"\n".join(raw_bytes(header[getattr(rpm, "RPMTAG_" + tag)] or b"") for tag in tags)
+    programs = sorted(set(GRUB_CALL.findall(text)))
+    return [{"package": raw_bytes(header[rpm.RPMTAG_NAME]).decode(), "program": each.decode()} for each in programs]
+
+
 def describe_files(base: dnf.Base) -> Json:
     paths = {"directories": set(), "files": set(), "replaced": set(), "edited": set()}  # type: Dict[str, Any]
     footprint = collections.defaultdict(lambda: {"added": 0, "freed": 0})  # type: Dict[str, Dict[str, int]]
     implied = set()  # type: Set[str]
     modules = []  # type: List[str]
+    calls = []  # type: List[Json]
     for is_incoming, header in headers(base):
+        calls.extend(call for call in grub_calls(header, is_incoming) if call not in calls)
         for name, flags, mode, size in files_of(header):
             module = is_incoming and KERNEL_MODULE.search(name)
             if module:
@@ -145,6 +157,7 @@ def describe_files(base: dnf.Base) -> Json:
     return {
         "directories": [dict(sizes, path=path) for path, sizes in sorted(footprint.items())],
         "kernelModules": sorted(set(modules)),
+        "grubCalls": calls,
         "paths": {
             "directories": sorted(paths["directories"] | implied),
             "files": sorted(paths["files"]),

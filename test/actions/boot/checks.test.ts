@@ -1,5 +1,5 @@
 import { SUBJECTS } from "../../../machines/subjects.ts";
-import { GrubTrial } from "../../../src/actions/boot/models.ts";
+import { BootScripts, GrubTrial } from "../../../src/actions/boot/models.ts";
 import { testChecks } from "../support/check-cases.ts";
 import { IN_CONTAINER, mounted } from "../support/fixtures.ts";
 
@@ -164,6 +164,17 @@ testChecks(
       },
       fires: { FOUND_UNGUARDED_BOOT_CODE: [{ files: mirror(63), says: ["/dev/sdb has 31.5 KiB"] }] },
     },
+    CHECK_BOOT_SCRIPTS: {
+      quiet: { "no such call": { messages: [[BootScripts, { calls: [] }]] } },
+      fires: {
+        FOUND_UNGUARDED_BOOT_SCRIPT: [
+          {
+            messages: [[BootScripts, { calls: [{ package: "acme", program: "/sbin/grub2-install" }] }]],
+            says: ["acme calls /sbin/grub2-install"],
+          },
+        ],
+      },
+    },
     CHECK_SECURE_BOOT: {
       quiet: {
         "it is off": { files: secureBoot(0), options: { targetOs: "rocky" } },
@@ -193,6 +204,7 @@ testChecks(
     FOUND_SMALL_BOOT_GAP: { files: mirror(2048) },
     FOUND_GRUB_LEGACY: { files: { "/boot/grub2/grub.cfg": "" } },
     FOUND_UNGUARDED_BOOT_CODE: { files: mirror(2048) },
+    FOUND_UNGUARDED_BOOT_SCRIPT: { messages: [[BootScripts, { calls: [] }]] },
     FOUND_SECURE_BOOT: { files: secureBoot(0) },
   },
 );

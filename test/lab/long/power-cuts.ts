@@ -1,15 +1,33 @@
+// Pulls a virtual machine's power at seeded moments of a run.
 import type { Host } from "../host.ts";
+import { MENU_REWRITE } from "../scenarios/boot-scripts.ts";
+import { reachedShare } from "../scenarios/steps.ts";
 
 /** A moment to pull the power: some time after the console has shown a line. */
 export interface CutPoint {
-  during: string;
   /** Gets the console's text since the last cut. */
   isReached(text: string): boolean;
   delayMs: number;
+  /** Its line comes at many boots, so it does not show that the points before it are past. */
+  recurs?: boolean;
 }
 
+/** By the lines with which they begin. A cut counts for where it fell, and not for where it was aimed. */
+export const STAGES = {
+  Boot: /the system is ready to boot|^/g,
+  "Restore point": /transaction: /g,
+  Transaction: /transaction: .*(checking the packages| \d+\/\d+ )|lab: the menu is written/g,
+  "Package's menu": new RegExp(MENU_REWRITE, "g"),
+  Migrations: /applications: /g,
+  "Boot loader": /finalize: /g,
+  Probation: /Reboot if the new|belay-probation|first-boot: /g,
+  Guard: /Restoring the old system/g,
+  Rollback: /rollback: /g,
+};
+export type Stage = keyof typeof STAGES;
+
 export interface Cut {
-  during: string;
+  stage: Stage;
   /** belay's last words before the cut. */
   lastLine: string;
 }
@@ -18,29 +36,72 @@ const ENDED = /belay\[\d+\]: (Succeeded|Rolled back|Failed)/;
 const PATIENCE_MS = 3_600_000;
 
 /** Numbers from 0 to 1 that are the same for the same seed. */
-export function seeded(seed: string) {
+function seeded(seed: string) {
   let count = 0;
   return () => Bun.hash.crc32(`${Bun.hash(`${seed}/${count++}`)}`) / 2 ** 32;
 }
 
-function lastLineOf(text: string) {
+export function pointsFor(seed: string) {
+  const random = seeded(seed);
+  const after = (line: string, mostMs: number, recurs = false): CutPoint => ({
+    isReached: (text) => text.includes(line),
+    delayMs: Math.round(random() * mostMs),
+    recurs,
+  });
+  const repeated = (line: string, mostMs: number) => (times: number) =>
+    Array.from({ length: times }, () => after(line, mostMs, true));
+  return {
+    boot: repeated("the system is ready to boot", 10_000),
+    restorePoint: () => after("taking the restore point", 5000),
+    transaction(least: number, most: number): CutPoint {
+      const share = least + random() * (most - least);
+      return { ...after("", 1500), isReached: (text) => reachedShare(text, share) };
+    },
+    packagesMenu: () => after(MENU_REWRITE, 4000),
+    guard: repeated("Restoring the old system", 6000),
+    migrations: () => after("applications: ", 1000),
+    interimLoader: () => after("(writing to /dev/vda)", 2000),
+    bootCode: () => after("Update the boot loader", 5000),
+    menu: () => after("Make the new kernel the default", 8000),
+    labels: () => after("Label the new files", 8000),
+    probationBoot: () => after("belay-probation", 8000),
+    healthCheck: () => after("first-boot: ", 3000),
+    rollback: repeated("rollback: Restore the host", 5000),
+  };
+}
+export type Points = ReturnType<typeof pointsFor>;
+
+function describeCut(text: string): Cut {
+  const lineOf = (pattern: RegExp) => {
+    const last = [...text.matchAll(pattern)].at(-1);
+    return last ? text.lastIndexOf("\n", last.index) : Number.NEGATIVE_INFINITY;
+  };
+  const stages = Object.keys(STAGES) as Stage[];
+  const stage = stages.reduce((found, next) => (lineOf(STAGES[next]) >= lineOf(STAGES[found]) ? next : found));
   const lines = [...text.matchAll(/belay(?:\[\d+\])?: (?:\[[^\]]*\] )?(.*)/g)];
-  return lines.at(-1)?.[1].trim() ?? "";
+  return { stage, lastLine: lines.at(-1)?.[1].trim() ?? "" };
 }
 
-/** Cuts the power at each point in turn, and after each only switches it on again. The run may end before the last. */
+/** Cuts the power at each point in turn, and after each only switches it on again. The run may outrun some. */
 export async function cutAt(host: Host, points: CutPoint[], from: number): Promise<Cut[]> {
   const cuts: Cut[] = [];
   const hasEnded = () => ENDED.test(host.console().slice(from));
-  let seen = from;
-  for (const { during, delayMs, isReached } of points) {
-    await host.waitUntil(during, () => isReached(host.console().slice(seen)) || hasEnded(), PATIENCE_MS);
-    await Bun.sleep(delayMs);
+  let [seen, left] = [from, points];
+  const sinceLastCut = () => Bun.stripANSI(host.console().slice(seen));
+  const reached = () => {
+    const text = sinceLastCut();
+    return left.findIndex(({ isReached, recurs }, place) => (place === 0 || !recurs) && isReached(text));
+  };
+  while (left.length > 0) {
+    await host.waitUntil("the moment of a cut", () => reached() >= 0 || hasEnded(), PATIENCE_MS);
+    const place = reached();
+    await Bun.sleep(left[place]?.delayMs ?? 0);
     if (hasEnded()) break;
     await host.powerOff();
-    cuts.push({ during, lastLine: lastLineOf(host.console().slice(seen)) });
-    console.log(`${host.name}: cut during the ${during}, after "${cuts.at(-1).lastLine}"`);
-    seen = host.console().length;
+    const cut = describeCut(sinceLastCut());
+    cuts.push(cut);
+    console.log(`${host.name}: cut ${cuts.length}, ${cut.stage}, after "${cut.lastLine}"`);
+    [seen, left] = [host.console().length, left.slice(place + 1)];
     await host.powerOn();
   }
   return cuts;

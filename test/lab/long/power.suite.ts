@@ -1,41 +1,28 @@
-// `npm run test:power`. Without hardware acceleration an upgrade takes many minutes, so each host takes several cuts
+// `npm run test:power`. Without hardware acceleration an upgrade takes many minutes, so each host takes many cuts
 // in one run: it must boot by itself after each, and fix a repair that was itself cut short.
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { writesToMoveCoreAside } from "../../../src/host/grub/core-switch.ts";
 import { isBlocking } from "../../../src/report/finding.ts";
 import { Host } from "../host.ts";
+import { offerMenuRewrite } from "../scenarios/boot-scripts.ts";
 import { plantOddFiles } from "../scenarios/round-trip.ts";
-import { belay, expectHealthy, findingsOf, reachedShare, systemState, waitForEnd } from "../scenarios/steps.ts";
+import type { SystemState } from "../scenarios/steps.ts";
+import { belay, expectHealthy, findingsOf, systemState, waitForEnd, without } from "../scenarios/steps.ts";
 import { putIntoService, UPGRADE_CHECKS } from "../scenarios/used-host.ts";
+import { expectSecureBoot, expectStock, installOlderGrub, NEW_GRUB } from "../stock/scenarios.ts";
 import type { VmDisk } from "../vm/layouts.ts";
-import { type CutPoint, cutAt, seeded } from "./power-cuts.ts";
+import { type Cut, type CutPoint, cutAt, type Points, pointsFor, STAGES } from "./power-cuts.ts";
 
 setDefaultTimeout(4 * 3_600_000);
 
-const SEED = process.env.SEED ?? "1";
-const table: string[] = [];
+/** The machines take these in turn. */
+const SEEDS = (process.env.SEED ?? "1,2,3").split(",");
+const MACHINES = ["stock-uefi", "bios-raid", "uefi-luks", "bios", "gives-up"];
+const runs: { machine: string; command: string; cuts: Cut[]; status: string }[] = [];
 
-function pointsFor(name: string) {
-  const random = seeded(`${SEED}/${name}`);
-  const after = (during: string, line: string, mostMs: number): CutPoint => ({
-    during,
-    isReached: (text) => text.includes(line),
-    delayMs: Math.round(random() * mostMs),
-  });
-  return {
-    restorePoint: () => after("restore point", "Replace the packages", 6000),
-    transaction(least: number, most: number): CutPoint {
-      const share = least + random() * (most - least);
-      return { ...after("transaction", "", 1500), isReached: (text) => reachedShare(text, share) };
-    },
-    guard: () => after("guard's restore", "Restoring the old system", 8000),
-    afterTransaction: () => after("migrations", "applications: ", 1000),
-    interimLoader: () => after("boot loader update", "(writing to /dev/vda)", 2000),
-    bootCode: () => after("boot loader update", "Update the boot loader", 5000),
-    menu: () => after("boot loader update", "Make the new kernel the default", 8000),
-    rollback: () => after("rollback", "rollback: Restore the host", 8000),
-  };
-}
+const machineOf = (host: Host) => host.name.slice("power-".length);
+const seedOf = (machine: string) => SEEDS[MACHINES.indexOf(machine) % SEEDS.length];
+const pointsOf = (host: Host) => pointsFor(`${seedOf(machineOf(host))}/${machineOf(host)}`);
 
 /** As a cut in the middle of GRUB's installer leaves a disk: it boots from the copy of its core, or not at all. */
 async function leaveCoreHalfWritten(host: Host, device: string) {
@@ -45,102 +32,136 @@ async function leaveCoreHalfWritten(host: Host, device: string) {
     await host.run(["dd", `of=${device}`, `seek=${offset}`, "oflag=seek_bytes", "conv=fsync"], bytes);
 }
 
-async function bringUp(disk: VmDisk, name: string = disk) {
-  const host = await Host.up(`power-${name}`, { vm: true, disk });
+/** With GPT, the core is in a partition that fills the second MiB. */
+function bootCodeOf(host: Host) {
+  const size = machineOf(host) === "bios-raid" ? "2M" : "1M";
+  return host.run(["sh", "-c", `for disk in /dev/vd?; do head -c ${size} $disk | md5sum; done`]);
+}
+
+async function begin(host: Host, ...command: string[]) {
+  expect(await belay(host, ...command, "--yes")).toMatchObject({ code: 3, blocking: [] });
+}
+
+/** Returns a host whose upgrade awaits its reboot. */
+async function bringUp(disk: VmDisk) {
+  const host = await Host.up(`power-${disk}`, { vm: true, disk });
   await putIntoService(host);
   await plantOddFiles(host);
+  await offerMenuRewrite(host);
+  if (disk === "bios") await leaveCoreHalfWritten(host, "/dev/vda");
   await host.run(["sync"]);
-  return { host, before: await systemState(host), at: pointsFor(name) };
+  const [before, oldCode] = [await systemState(host), await bootCodeOf(host)];
+  await begin(host, "upgrade", "--no-rehearse");
+  return { host, before, oldCode };
 }
 
-/** Runs a command up to its reboot, and cuts at the points. Returns the status in which the run ends. */
-async function runWithCuts(host: Host, command: string[], points: CutPoint[]) {
-  expect(await belay(host, ...command, "--yes")).toMatchObject({ code: 3, blocking: [] });
+/** Boots into the command's offline step, and cuts at the points. Returns the report. */
+async function goOnWithCuts(host: Host, command: string, points: (CutPoint | CutPoint[])[]) {
+  await host.shutDown();
   const from = host.console().length;
-  await host.exec(["systemctl", "reboot"]);
-  const cuts = await cutAt(host, points, from);
+  await host.powerOn();
+  const cuts = await cutAt(host, points.flat(), from);
   const report = await waitForEnd(host);
   const { status, restoreFailures, cause } = report;
-  console.log(`${host.name}: ${command[0]} ended ${status}`, cause ?? "", findingsOf(report).filter(isBlocking));
+  console.log(`${host.name}: ${command} ended ${status}`, cause ?? "", findingsOf(report).filter(isBlocking));
   expect(restoreFailures).toEqual([]);
-  const rows = cuts.map(({ during, lastLine }) => [
-    host.name.slice("power-".length),
-    command[0],
-    during,
-    lastLine,
-    status,
-  ]);
-  table.push(...rows.map((row) => `| ${row.join(" | ")} |`));
-  return status;
+  runs.push({ machine: machineOf(host), command, cuts, status });
+  return report;
 }
 
-async function expectUpgraded(host: Host) {
+/** Two cuts in probation are all that a good upgrade is sure to outlast. */
+function fromMigrationsOn(at: Points, ...finalize: CutPoint[]) {
+  return [at.migrations(), ...at.boot(2), ...finalize, at.probationBoot(), at.healthCheck()];
+}
+
+async function upgrade(host: Host, points: (CutPoint | CutPoint[])[]) {
+  expect((await goOnWithCuts(host, "upgrade", points)).status).toBe("succeeded");
   for (const check of Object.values(UPGRADE_CHECKS)) await check(host);
   expect(await host.run(["uname", "-r"])).toContain(".el9.");
   expect(await host.run(["cat", "/proc/cmdline"])).not.toContain("belay");
 }
 
-async function expectRestored(host: Host, before: Awaited<ReturnType<typeof systemState>>) {
+async function expectRestored(host: Host, before: SystemState, staying?: RegExp) {
   await expectHealthy(host, 8);
-  expect(await systemState(host)).toEqual(before);
+  expect(without(staying, await systemState(host))).toEqual(without(staying, before));
   expect(await host.run(["cat", "/proc/cmdline"])).toMatch(/^BOOT_IMAGE=\S+\.el8\./);
 }
 
-const UPGRADE = ["upgrade", "--no-rehearse"];
-
-type Points = ReturnType<typeof pointsFor>;
-
-async function upgradeAndRestoreOnBios(disk: "bios" | "bios-raid", rollbackPoints: (at: Points) => CutPoint[]) {
-  const { host, before, at } = await bringUp(disk);
-  await using _ = host;
-  if (disk === "bios") await leaveCoreHalfWritten(host, "/dev/vda");
-  // With GPT, the core is in a partition that fills the second MiB.
-  const size = disk === "bios" ? "1M" : "2M";
-  const bootCode = () => host.run(["sh", "-c", `for disk in /dev/vd?; do head -c ${size} $disk | md5sum; done`]);
-  const oldCode = await bootCode();
-  const points = [
-    at.restorePoint(),
-    at.transaction(0.1, 0.3),
-    at.guard(),
-    at.interimLoader(),
-    at.bootCode(),
-    at.menu(),
-  ];
-  expect(await runWithCuts(host, UPGRADE, points)).toBe("succeeded");
-  await expectUpgraded(host);
-  for (const line of (await bootCode()).trim().split("\n")) expect(oldCode).not.toContain(line);
-  expect(await runWithCuts(host, ["rollback"], rollbackPoints(at))).toBe("rolled-back");
-  await expectRestored(host, before);
-  expect(await bootCode()).toBe(oldCode);
+async function rollBack(host: Host, points: CutPoint[][]) {
+  await begin(host, "rollback");
+  expect((await goOnWithCuts(host, "rollback", points)).status).toBe("rolled-back");
 }
 
-test.concurrent("BIOS, GPT, /boot on RAID 1: upgraded with GRUB on both disks, then restored", () =>
-  upgradeAndRestoreOnBios("bios-raid", (at) => [at.guard(), at.guard(), at.guard(), at.rollback(), at.rollback()]));
+type Prepared = Awaited<ReturnType<typeof bringUp>>;
 
-test.concurrent("UEFI, LVM on LUKS, a /var that the command line does not name: upgraded, then restored", async () => {
-  const { host, before, at } = await bringUp("uefi-luks");
+async function upgradeAndRestoreOnBios({ host, before, oldCode }: Prepared, inTransaction: (at: Points) => CutPoint) {
+  const at = pointsOf(host);
+  const finalize = [at.interimLoader(), at.bootCode(), at.menu()];
+  await upgrade(host, [
+    at.boot(1),
+    at.restorePoint(),
+    inTransaction(at),
+    at.guard(4),
+    fromMigrationsOn(at, ...finalize),
+  ]);
+  for (const line of (await bootCodeOf(host)).trim().split("\n")) expect(oldCode).not.toContain(line);
+  await rollBack(host, [at.guard(6), at.rollback(4)]);
+  await expectRestored(host, before);
+  expect(await bootCodeOf(host)).toBe(oldCode);
+}
+
+test.concurrent("stock-uefi, with Secure Boot and SELinux: upgraded, then restored", async () => {
+  await using host = await Host.up("power-stock-uefi", { image: "stock8", disk: "uefi" });
+  await installOlderGrub(host);
+  const [before, at] = [await systemState(host), pointsOf(host)];
+  await begin(host, "upgrade", "--no-rehearse");
+  const transaction = [at.restorePoint(), at.transaction(0.05, 0.2), ...at.guard(2)];
+  const report = await goOnWithCuts(host, "upgrade", [transaction, fromMigrationsOn(at, at.menu(), at.labels())]);
+  await expectStock(host, 9, report);
+  await rollBack(host, [at.guard(3), at.rollback(2)]);
+  await expectRestored(host, before, NEW_GRUB);
+  await expectSecureBoot(host);
+});
+
+test.concurrent("bios-raid, with GPT: upgraded with GRUB on both disks, then restored", async () => {
+  const prepared = await bringUp("bios-raid");
+  await using _ = prepared.host;
+  await upgradeAndRestoreOnBios(prepared, (at) => at.transaction(0.1, 0.3));
+});
+
+test.concurrent("uefi-luks, with a /var that the command line does not name: upgraded, then restored", async () => {
+  const { host, before } = await bringUp("uefi-luks");
   await using _ = host;
-  const points = [at.restorePoint(), at.transaction(0.3, 0.5), at.guard(), at.afterTransaction(), at.menu()];
-  expect(await runWithCuts(host, UPGRADE, points)).toBe("succeeded");
-  await expectUpgraded(host);
-  expect(await runWithCuts(host, ["rollback"], [at.guard(), at.rollback(), at.rollback()])).toBe("rolled-back");
+  const at = pointsOf(host);
+  await upgrade(host, [at.boot(1), at.restorePoint(), at.packagesMenu(), at.guard(3), fromMigrationsOn(at, at.menu())]);
+  await rollBack(host, [at.guard(5), at.rollback(4)]);
   await expectRestored(host, before);
 });
 
-test.concurrent("BIOS, one ext4 partition: upgraded, then restored", () =>
-  upgradeAndRestoreOnBios("bios", (at) => [at.guard(), at.guard(), at.rollback()]));
+test.concurrent("bios: upgraded, then restored; and after three cuts in the transaction, it gives up", async () => {
+  const prepared = await bringUp("bios");
+  await using _ = prepared.host;
+  await using twin = await prepared.host.clone("power-gives-up");
+  await upgradeAndRestoreOnBios(prepared, (at) => at.packagesMenu());
+  await prepared.host.powerOff();
 
-test.concurrent("BIOS, one ext4 partition: after three cuts in the transaction, it gives up and is restored", async () => {
-  const { host, before, at } = await bringUp("bios", "gives-up");
-  await using _ = host;
-  const transactions = [at.transaction(0.02, 0.1), at.transaction(0.2, 0.4), at.transaction(0.6, 0.9)];
-  expect(await runWithCuts(host, UPGRADE, [...transactions, at.guard(), at.rollback()])).toBe("rolled-back");
-  await expectRestored(host, before);
+  const at = pointsOf(twin);
+  const attempts = [at.transaction(0.02, 0.1), at.guard(3), at.transaction(0.2, 0.4), at.guard(3), at.packagesMenu()];
+  const report = await goOnWithCuts(twin, "upgrade", [at.boot(2), ...attempts, at.guard(6), at.rollback(4)]);
+  expect(report.status).toBe("rolled-back");
+  await expectRestored(twin, prepared.before);
 });
 
 afterAll(() => {
-  console.log(
-    ["| Disks | Command | Cut during | belay's last line | End |", "|---|---|---|---|---|", ...table].join("\n"),
-  );
-  expect(table.length).toBeGreaterThanOrEqual(20);
+  const stages = Object.keys(STAGES);
+  const count = (cuts: Cut[], wanted: string) => cuts.filter(({ stage }) => stage === wanted).length;
+  const rows = runs.map(({ machine, command, cuts, status }) => [
+    ...[machine, seedOf(machine), command],
+    ...stages.map((stage) => count(cuts, stage) || ""),
+    status,
+  ]);
+  for (const row of [["Machine", "Seed", "Command", ...stages, "End"], ...rows]) console.log(`| ${row.join(" | ")} |`);
+  const all = runs.flatMap(({ cuts }) => cuts);
+  expect(all.length).toBeGreaterThanOrEqual(100);
+  expect(stages.filter((stage) => count(all, stage) === 0)).toEqual([]);
 });

@@ -4,7 +4,7 @@ import { Host } from "../host.ts";
 import { diagnosisOf } from "../scenarios/conversion.ts";
 import { expectRolledBack, requireAtBoot } from "../scenarios/sabotage.ts";
 import { addDropIn, type SystemState, startUpgrade, systemState, waitForEnd } from "../scenarios/steps.ts";
-import { installOlderGrub } from "../stock/scenarios.ts";
+import { installOlderGrub, NEW_GRUB } from "../stock/scenarios.ts";
 import type { UpOptions } from "../up.ts";
 
 setDefaultTimeout(4 * 3_600_000);
@@ -32,8 +32,6 @@ const HANG_ONCE = `mount -o remount,rw /; rm /root/hang; sync; until grep -qx ac
 echo 0 > /proc/sys/kernel/panic; echo c > /proc/sysrq-trigger`;
 const SHOP_DISK = `! test -e /root/hang || sh /root/hang-once; ! grep -q ^early- ${SERIAL} && test ! -e /root/no-disk`;
 const IN_EMERGENCY_SHELL = "It ended in the emergency shell (failed: shop-disk.service";
-/** With Secure Boot, the firmware then refuses a revoked GRUB, which must stay new. */
-const NEW_GRUB = /\/boot\/efi\/.*grubx64\.efi$/;
 
 /** Returns a host that has lost power after its transaction. One upgrade serves all failures, as it takes longest. */
 async function upgradeUntilCut(name: string) {

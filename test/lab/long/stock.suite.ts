@@ -17,6 +17,7 @@ import {
   expectStockWayBack,
   installOlderGrub,
   kernelArguments,
+  NEW_GRUB,
   prepareFor10,
 } from "../stock/scenarios.ts";
 
@@ -75,7 +76,7 @@ test.concurrent("with Secure Boot, stock8 goes to 9 through a power cut, and fro
   await using twin = await host.clone("stock-uefi-back");
   await twin.powerOn();
   await twin.waitForBoot(1);
-  const report = await expectStockWayBack(twin, 8, before, /\/boot\/efi\/.*grubx64\.efi$/i);
+  const report = await expectStockWayBack(twin, 8, before, NEW_GRUB);
   expect(twin.console()).toContain("Restoring the old system on /");
   expect(diagnosisOf(report, "KEPT_NEW_BOOT_LOADERS")).toContain("grub is of generation 4, and the firmware wants 5");
   await expectLocalPolicy(twin);

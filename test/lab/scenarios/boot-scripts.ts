@@ -13,13 +13,24 @@ before=$(state)
 {
   grub2-install --target=i386-pc /dev/labdisk && grub2-mkconfig -o /etc/grub2.cfg &&
     grub2-mkconfig --output=/boot/grub2/grub.cfg && [ "$before" = "$(state)" ] && echo "live files untouched"
-  grub2-mkconfig -o /tmp/menu && grep -q menuentry /tmp/menu && echo "other menu made"
+  # /sbin/grub2-install
+  [ -x /usr/sbin/grub2-install ] && /usr/sbin/grub2-mkconfig -o /tmp/menu && grep -q menuentry /tmp/menu && echo "other menu made"
 } > ${LOG} 2>/dev/null
 exit 0`;
 
-export async function offerBootScript(host: Host) {
+export const MENU_REWRITE = "lab: rewriting the menu";
+/** Again and again, so that a cut a few seconds after the line falls into a call. */
+const REWRITING_SCRIPT = `echo ${MENU_REWRITE} > /dev/console
+until=$(($(date +%s) + 8))
+while [ "$(date +%s)" -lt $until ]; do grub2-mkconfig -o /boot/grub2/grub.cfg && sync; done
+echo lab: the menu is written > /dev/console`;
+
+export const offerBootScript = (host: Host) => offerScript(host, SCRIPT);
+export const offerMenuRewrite = (host: Host) => offerScript(host, REWRITING_SCRIPT);
+
+async function offerScript(host: Host, script: string) {
   const repository = join(host.layout.repositories, "el9/appstream");
-  const rpm = { ...fixtureRpm("lab-present", EL9), scripts: { "%posttrans": SCRIPT } };
+  const rpm = { ...fixtureRpm("lab-present", EL9), scripts: { "%posttrans": script } };
   await buildSmallRpm(rpm, join(repository, "Packages"));
   await indexRepository(repository);
 }

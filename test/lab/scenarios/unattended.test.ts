@@ -2,8 +2,8 @@
 import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import type { Finding } from "../../../src/report/finding.ts";
 import { Host } from "../host.ts";
-import { expectUnattendedRollback, requireAtBoot } from "./sabotage.ts";
-import { addDropIn, findingsOf, startUpgrade, waitForEnd } from "./steps.ts";
+import { expectRolledBack, expectUnattendedRollback, requireAtBoot } from "./sabotage.ts";
+import { addDropIn, findingsOf, startUpgrade, systemState, waitForEnd } from "./steps.ts";
 
 setDefaultTimeout(900_000);
 
@@ -26,6 +26,21 @@ test("a unit that local-fs.target requires fails, or hangs", async () => {
   expect(diagnosisOf(findings, "FAILED_BOOTS_ON_PROBATION")).toMatch(
     /^Failed boot 1: It did not reach the health check within 4 s \(still starting: shop-disk\.service\).*Failed boot 3: .*no shop disk/s,
   );
+});
+
+test("that unit fails after a power cut, before probation has begun", async () => {
+  await requireAtBoot(host, "exit 1");
+  const wait = `await host.run(["sh", "-c", "echo packages replaced >/dev/console; sleep 999"]);`;
+  await addDropIn(host, "wait", "applications", `id: "WAIT", async run({ host }) { ${wait} }`);
+  const before = await systemState(host);
+  await startUpgrade(host, "--no-rehearse", "--boot-timeout", "4s");
+  await host.waitUntil("the end of the transaction", () => host.console().includes("packages replaced"));
+  await host.powerOff();
+  await host.powerOn();
+  const { verdict, findings } = await expectRolledBack(host, before);
+  await host.run(["sh", "-c", "systemctl disable shop-disk; rm -r /etc/belay"]);
+  expect(verdict).toMatch(/in 3 tries\. It ended in the emergency shell \(failed: shop-disk\.service/);
+  expect(diagnosisOf(findings, "FAILED_BOOTS_ON_PROBATION")).toContain("Failed boot 3: ");
 });
 
 test("a package's script hangs", async () => {
@@ -59,6 +74,10 @@ test("a first boot that checks a disk for long, and loses power once, is not rol
   expect(report.status).toBe("succeeded");
   expect(diagnosisOf(findingsOf(report), "PASSED_PROBATION")).toBe("It took 2 of 3 boots.");
   expect(
-    await host.run(["sh", "-c", "find /etc /boot /.belay -name '*probation*' -o -name 'ticket-*' -o -name custom.cfg"]),
+    await host.run([
+      "sh",
+      "-c",
+      "find /etc /boot /.belay -name '*probation*' -o -name 'unproven*' -o -name 'ticket-*' -o -name custom.cfg",
+    ]),
   ).toBe("");
 });

@@ -30,6 +30,9 @@ describe("an upgrade from EL 8 to EL 9", () => {
     const diagnosis = (id: string) => findingsOf(report).find((finding) => finding.id === id)?.diagnosis;
     expect(diagnosis("FORESAW_CONFIG_COPIES")).toBe(`${CONFIG_FILE}.rpmnew`);
     expect(diagnosis("REHEARSED_TRANSACTION")).toMatch(/It took \d+ s.*\nIt wrote [\d.]+ MiB to \/\./);
+    expect(findingsOf(report).filter(({ id }) => id === "FOUND_UNGUARDED_BOOT_SCRIPT")).toMatchObject([
+      { diagnosis: "A script of lab-present calls /usr/sbin/grub2-mkconfig." },
+    ]);
     const removals = report.packages.filter(({ operation }) => operation === "remove");
     expect(removals).not.toBeEmpty();
     expect(removals.filter(({ reason }) => !reason)).toEqual([]);

@@ -69,6 +69,9 @@ export async function bootEntries(host: Host) {
   return { loaders: order.flatMap(loaderOf), count: entries.filter(({ loader }) => loader).length };
 }
 
+/** After `installOlderGrub` and an upgrade the firmware refuses the old GRUB, so this file must stay new. */
+export const NEW_GRUB = /\/boot\/efi\/.*grubx64\.efi$/i;
+
 /** As on a host that has missed an update of GRUB: its own shim starts that, and release 9's revokes it. */
 export async function installOlderGrub(host: Host) {
   const [path, copy] = ["/boot/efi/EFI/almalinux/grubx64.efi", join(host.layout.dir, "grubx64.efi")];
