@@ -45,7 +45,7 @@ export function installScript({ layout, kernelArguments, setup, lastly = "" }: I
 [ $$ = 1 ] && grep -q init=${INSTALLER} /proc/cmdline || exit 1
 export PATH=/usr/sbin:/usr/bin kernel=$(uname -r) arguments=
 export disks="${["/dev/vda", "/dev/vdb"].slice(0, layout.disks).join(" ")}"
-ETC=/run/etc; mkdir -p $ETC
+umask 022; ETC=/run/etc; mkdir -p $ETC
 # As a child of process 1, udevd would kill all else in its cgroup.
 (/usr/lib/systemd/systemd-udevd --daemon; :); udevadm trigger --action=add --subsystem-match=block; udevadm settle
 add() {
