@@ -98,6 +98,8 @@ export async function readFailedBoots(host: Host): Promise<string[]> {
 /** One line, for the cause of the rollback. */
 export async function whyProbationFailed(host: Host, { tries }: Terms): Promise<string> {
   const last = (await readFailedBoots(host)).at(-1)?.split("\n")[0];
-  const why = last ?? "None of them left a record, as with a boot loader, a kernel or an initramfs that does not start";
+  const why =
+    last ??
+    "None of them left a record, as with a power cut, or a boot loader, kernel or initramfs that does not start";
   return `The new system did not become healthy in ${tries} tries. ${why}`;
 }

@@ -20,7 +20,7 @@ export const STAGES = {
   "Package's menu": new RegExp(MENU_REWRITE, "g"),
   Migrations: /applications: /g,
   "Boot loader": /finalize: /g,
-  Probation: /Reboot if the new|belay-probation|first-boot: /g,
+  Probation: /the new system, on probation|first-boot: /g,
   Guard: /Restoring the old system/g,
   Rollback: /rollback: /g,
 };
@@ -58,13 +58,17 @@ export function pointsFor(seed: string) {
       return { ...after("", 1500), isReached: (text) => reachedShare(text, share) };
     },
     packagesMenu: () => after(MENU_REWRITE, 4000),
-    guard: repeated("Restoring the old system", 6000),
+    guard: repeated("Restoring the old system", 9000),
     migrations: () => after("applications: ", 1000),
     interimLoader: () => after("(writing to /dev/vda)", 2000),
     bootCode: () => after("Update the boot loader", 5000),
     menu: () => after("Make the new kernel the default", 8000),
     labels: () => after("Label the new files", 8000),
-    probationBoot: () => after("belay-probation", 8000),
+    // That unit also watches the boots before probation.
+    probationBoot: (): CutPoint => ({
+      ...after("", 8000),
+      isReached: (text) => /the new system, on probation.*belay-probation/s.test(text),
+    }),
     healthCheck: () => after("first-boot: ", 3000),
     rollback: repeated("rollback: Restore the host", 5000),
   };

@@ -17,7 +17,7 @@ setDefaultTimeout(4 * 3_600_000);
 
 /** The machines take these in turn. */
 const SEEDS = (process.env.SEED ?? "1,2,3").split(",");
-const MACHINES = ["stock-uefi", "bios-raid", "uefi-luks", "bios", "gives-up"];
+const MACHINES = ["stock-uefi", "bios", "gives-up", "bios-raid", "uefi-luks"];
 const runs: { machine: string; command: string; cuts: Cut[]; status: string }[] = [];
 
 const machineOf = (host: Host) => host.name.slice("power-".length);
@@ -101,11 +101,11 @@ async function upgradeAndRestoreOnBios({ host, before, oldCode }: Prepared, inTr
     at.boot(1),
     at.restorePoint(),
     inTransaction(at),
-    at.guard(4),
+    at.guard(8),
     fromMigrationsOn(at, ...finalize),
   ]);
   for (const line of (await bootCodeOf(host)).trim().split("\n")) expect(oldCode).not.toContain(line);
-  await rollBack(host, [at.guard(6), at.rollback(4)]);
+  await rollBack(host, [at.guard(14), at.rollback(6)]);
   await expectRestored(host, before);
   expect(await bootCodeOf(host)).toBe(oldCode);
 }
@@ -115,10 +115,10 @@ test.concurrent("stock-uefi, with Secure Boot and SELinux: upgraded, then restor
   await installOlderGrub(host);
   const [before, at] = [await systemState(host), pointsOf(host)];
   await begin(host, "upgrade", "--no-rehearse");
-  const transaction = [at.restorePoint(), at.transaction(0.05, 0.2), ...at.guard(2)];
+  const transaction = [...at.boot(1), at.restorePoint(), at.transaction(0.05, 0.2), ...at.guard(4)];
   const report = await goOnWithCuts(host, "upgrade", [transaction, fromMigrationsOn(at, at.menu(), at.labels())]);
   await expectStock(host, 9, report);
-  await rollBack(host, [at.guard(3), at.rollback(2)]);
+  await rollBack(host, [at.guard(8), at.rollback(3)]);
   await expectRestored(host, before, NEW_GRUB);
   await expectSecureBoot(host);
 });
@@ -146,8 +146,8 @@ test.concurrent("bios: upgraded, then restored; and after three cuts in the tran
   await prepared.host.powerOff();
 
   const at = pointsOf(twin);
-  const attempts = [at.transaction(0.02, 0.1), at.guard(3), at.transaction(0.2, 0.4), at.guard(3), at.packagesMenu()];
-  const report = await goOnWithCuts(twin, "upgrade", [at.boot(2), ...attempts, at.guard(6), at.rollback(4)]);
+  const attempts = [at.transaction(0.02, 0.1), at.guard(6), at.transaction(0.2, 0.4), at.guard(8), at.packagesMenu()];
+  const report = await goOnWithCuts(twin, "upgrade", [at.boot(6), ...attempts, at.guard(14), at.rollback(5)]);
   expect(report.status).toBe("rolled-back");
   await expectRestored(twin, prepared.before);
 });
