@@ -6,7 +6,7 @@ import { run } from "../run.ts";
 export const PACKAGES =
   `systemd systemd-sysv udev dbus rpm dnf python3 mount login passwd gnupg attr libcap2-bin iproute2
   iputils-ping procps openssh-server cron kmod ca-certificates e2fsprogs zstd mawk dracut linux-image-cloud-amd64
-  grub2-common grub-pc-bin`.split(/\s+/);
+  grub2-common grub-pc-bin sudo`.split(/\s+/);
 /** In every repository, but installed only in virtual machines. */
 const DISK_PACKAGES = "lvm2 cryptsetup-bin mdadm xfsprogs dosfstools efibootmgr grub-efi-amd64-bin".split(" ");
 const LEFT_OUT = ["doc", "man", "info", "locale", "lintian"];
