@@ -18,6 +18,16 @@ export function parseListeningSockets(text: string, protocol: "tcp" | "udp"): { 
     });
 }
 
+/** The user who has the connection between these ports of loopback, from /proc/net/tcp. */
+export function ownerOfConnection(text: string, { from, to }: { from: number; to: number }): number | undefined {
+  const isAt = (endpoint: string | undefined, wanted: number): boolean => {
+    const [address = "", port = ""] = (endpoint ?? "").split(":");
+    return LOOPBACK.test(address) && Number.parseInt(port, 16) === wanted;
+  };
+  const row = rowsOf(text).find(([, local, remote]) => isAt(local, from) && isAt(remote, to));
+  return row && Number(row[7]);
+}
+
 export interface DefaultRoute {
   family: "IPv4" | "IPv6";
   /** Null for a route straight onto the link. */

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { parseDefaultRoutes, parseListeningSockets } from "../../../src/host/parsers/proc-net.ts";
+import { ownerOfConnection, parseDefaultRoutes, parseListeningSockets } from "../../../src/host/parsers/proc-net.ts";
 
 test("only listening sockets count, and loopback is told apart", () => {
   const table = `  sl  local_address rem_address   st
@@ -15,6 +15,16 @@ test("only listening sockets count, and loopback is told apart", () => {
     { port: 25, loopback: true },
     { port: 443, loopback: false },
   ]);
+});
+
+test("a connection's owner is that of the end that it comes from", () => {
+  const table = `  sl  local_address rem_address   st tx_queue rx_queue tr tm->when retrnsmt   uid
+   0: 0100007F:9C40 0100007F:C350 01 00000000:00000000 00:00000000 00000000     0
+   1: 0502000A:C350 0202000A:9C40 01 00000000:00000000 00:00000000 00000000     0
+   2: 0100007F:C350 0100007F:9C40 01 00000000:00000000 00:00000000 00000000  1000
+`;
+  expect(ownerOfConnection(table, { from: 50_000, to: 40_000 })).toBe(1000);
+  expect(ownerOfConnection(table, { from: 50_001, to: 40_000 })).toBeUndefined();
 });
 
 test("default routes are found in both families, without the kernel's rejecting one", () => {
