@@ -63,7 +63,7 @@ export function addAnalysisOptions(command: Command): Command {
     )
     .option(
       "--silence-timeout <TIME>",
-      "end a transaction that shows no sign of work for so long (default: 30m)",
+      "end a transaction or offline command that shows no sign of work for so long (default: 30m)",
       parseDuration,
     )
     .option("--nogpgcheck", "do not check the signatures of packages");

@@ -6,6 +6,7 @@ import {
   CommandError,
   type CommandOptions,
   type CommandResult,
+  quoteCommand,
   SYSTEM_PATH,
   spawnCommand,
 } from "./command.ts";
@@ -15,6 +16,7 @@ import { OWNER_VARIABLE } from "./orphans.ts";
 import { STATE_DIRECTORY } from "./paths.ts";
 import { resolveInside } from "./resolve-path.ts";
 import { type Sandbox, sandboxed } from "./sandbox.ts";
+import { describeSilence, SilenceError, watchSilence } from "./silence.ts";
 
 const SYSTEM_DIRECTORIES = ["/", "/usr", "/etc", "/opt", "/boot", "/boot/efi", "/var", "/var/lib/rpm", STATE_DIRECTORY];
 
@@ -27,6 +29,8 @@ export interface HostScope {
   owner?: string;
   /** Once aborted, commands are killed and every further change is refused. */
   signal?: AbortSignal;
+  /** A command that shows no output, processor time or I/O for this long is ended, and throws. */
+  silenceSeconds?: number;
   onCommand?: (argv: readonly string[]) => void;
   onOutput?: (line: string, stream: "stdout" | "stderr") => void;
   /** Gets each path just before it is changed. */
@@ -207,16 +211,22 @@ export class Host {
     if (this.#scope.pending?.()) await this.#scope.pending();
     const [program] = Array.isArray(argv) ? argv : [];
     if (typeof program !== "string") throw new Error('host.run takes an array, such as ["rpm", "-q", "bash"]');
-    const { owner, signal, onCommand, onOutput } = this.#scope;
+    const { owner, signal, silenceSeconds, onCommand, onOutput } = this.#scope;
     const sandbox = this.isLive ? options.sandbox : { root: this.root, ...options.sandbox, offline: true };
     onCommand?.(argv);
+    using watch = silenceSeconds
+      ? watchSilence(
+          silenceSeconds,
+          (silence) => new SilenceError(describeSilence(`\`${quoteCommand(argv)}\``, silence)),
+        )
+      : undefined;
     const result =
       sandbox?.root === this.root && !(await this.hasCommand(program))
         ? { exitCode: COMMAND_NOT_FOUND, stdout: "", stderr: `${program}: command not found in ${this.root}` }
         : await spawnCommand(sandbox ? sandboxed(argv, sandbox) : argv, {
             ...options,
             env: { ...options.env, ...(owner === undefined ? {} : { [OWNER_VARIABLE]: owner }) },
-            signal: AbortSignal.any([signal, options.signal].filter((each) => each !== undefined)),
+            signal: AbortSignal.any([signal, options.signal, watch?.signal].filter((each) => each !== undefined)),
             onLine(line, stream): void {
               if (!options.quiet || stream === "stderr") onOutput?.(line, stream);
               options.onLine?.(line, stream);

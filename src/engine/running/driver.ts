@@ -153,8 +153,11 @@ export async function drive(
 
   const stop = new StopRequest();
   const pulse = new Pulse(host, session.operator, { runId, runStartedAt: Date.parse(run.started.at) });
+  const { options } = run.started;
+  // In an offline boot nobody can log in to end a command that hangs.
+  const limited = session.offline ? host.scoped({ silenceSeconds: options.silenceTimeout }) : host;
   const surroundings: TaskEnvironment["surroundings"] = {
-    ...{ host: stack.notingWrites(host), stack, log, redactor, runId, workDirectory, options: run.started.options },
+    ...{ host: stack.notingWrites(limited), stack, log, redactor, runId, workDirectory, options },
     answer: (question, signal) => answerOnce(run, session, { ...redactor.data(question), id: question.id }, signal),
     onActivity: (progress) => pulse.active(progress && redactor.data(progress)),
   };

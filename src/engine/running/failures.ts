@@ -2,6 +2,7 @@
 
 import { hasErrorCode, InputError, messageOf } from "../../errors.ts";
 import { CommandError } from "../../host/command.ts";
+import { SilenceError } from "../../host/silence.ts";
 import type { Finding } from "../../report/finding.ts";
 import { ActionError, completeFinding } from "../../report/finding.ts";
 import type { Question } from "../definition/action.ts";
@@ -23,6 +24,10 @@ export function findingFor(error: unknown): Finding {
   if (error instanceof CommandError) {
     const remediations = [{ hint: "The command's whole output is in `belay logs --verbose`." }];
     return completeFinding({ ...common, id: "FAILED_COMMAND", title: "A command failed", remediations });
+  }
+  if (error instanceof SilenceError) {
+    const remediations = [{ hint: "Give it what it waits for. If it only needs longer, pass --silence-timeout TIME." }];
+    return completeFinding({ ...common, id: "FOUND_HUNG_COMMAND", title: "A command hung", remediations });
   }
   if (hasErrorCode(error, "ENOSPC", "EDQUOT")) {
     const remediations = [{ hint: "Free some space on that file system, then run belay again." }];

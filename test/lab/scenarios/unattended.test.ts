@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, setDefaultTimeout, test } from "bun:test";
 import type { Finding } from "../../../src/report/finding.ts";
 import { Host } from "../host.ts";
 import { expectRolledBack, expectUnattendedRollback, requireAtBoot } from "./sabotage.ts";
-import { addDropIn, findingsOf, startUpgrade, systemState, waitForEnd } from "./steps.ts";
+import { addDropIn, belayThenReboot, findingsOf, startUpgrade, systemState, waitForEnd } from "./steps.ts";
 
 setDefaultTimeout(900_000);
 
@@ -50,6 +50,21 @@ test("a package's script hangs", async () => {
   expect(verdict).toContain("The package transaction hung");
   expect(diagnosisOf(findings, "FOUND_HUNG_TRANSACTION")).toMatch(
     /came to lab-canary-script\. .*\n.*rpm-tmp.*\nsleep 999$/,
+  );
+});
+
+test("another command hangs in the offline boot", async () => {
+  const probe = `defineAction({ id: "PROBE", title: "Probe", async run({ host }) { await host.run(["sleep", "999"]); } })`;
+  const phases = `{ id: "prepare", reboot: "offline", actions: [] }, { id: "work", actions: [${probe}] }`;
+  await host.writeFile(
+    "/root/machine.ts",
+    `import { defineAction, defineMachine } from "belay"; export default defineMachine({ id: "probe", phases: [${phases}] });`,
+  );
+  await belayThenReboot(host, "run", "/root/machine.ts", "--yes", "--silence-timeout", "2s");
+  const report = await waitForEnd(host);
+  expect(report).toMatchObject({ status: "rolled-back", cause: "PROBE: A command hung" });
+  expect(diagnosisOf(findingsOf(report), "FOUND_HUNG_COMMAND")).toBe(
+    "`sleep 999` showed no output, processor time or I/O for 2 s. These were ended:\nsleep 999",
   );
 });
 
