@@ -81,12 +81,9 @@ async function upgrade(host: Host, points: (CutPoint | CutPoint[])[]) {
   expect(await host.run(["cat", "/proc/cmdline"])).not.toContain("belay");
 }
 
-/** After a cut, belay may have no proof that GRUB's files are its own work, and keeps them. A separate /boot shows that. */
-const KEPT_GRUB_FILES = /^\/boot\/\.belay-kept(\/[^/]+(\/boot(\/grub2(\/.*)?)?)?)?$/;
-
 async function expectRestored(host: Host, before: SystemState, staying?: RegExp) {
   await expectHealthy(host, 8);
-  expect(without(staying, without(KEPT_GRUB_FILES, await systemState(host)))).toEqual(without(staying, before));
+  expect(without(staying, await systemState(host))).toEqual(without(staying, before));
   expect(await host.run(["cat", "/proc/cmdline"])).toMatch(/^BOOT_IMAGE=\S+\.el8\./);
 }
 
