@@ -3,7 +3,7 @@
 
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer, type Socket } from "node:net";
+import { type AddressInfo, createServer, type Socket } from "node:net";
 import { ownerOfConnection } from "../../host/parsers/proc-net.ts";
 
 export const LOOPBACK = "127.0.0.1";
@@ -33,9 +33,8 @@ export async function openRelay(): Promise<Relay> {
     join(socket, first);
   });
   await once(server.listen(0, LOOPBACK), "listening");
-  const address = server.address();
   return {
-    port: typeof address === "object" && address ? address.port : 0,
+    port: (server.address() as AddressInfo).port,
     [Symbol.dispose](): void {
       server.close();
       for (const socket of ends) socket.destroy();

@@ -8,21 +8,23 @@ const LISTENING_STATE = { tcp: "0A", udp: "07" } as const;
 /** 127.0.0.0/8, the same mapped into IPv6, and ::1, as little-endian words. */
 const LOOPBACK = /^(?:(?:0{16}FFFF0000)?[0-9A-F]{6}7F|0{24}01000000)$/;
 
+function parseEndpoint(field = ""): { port: number; loopback: boolean } {
+  const [address = "", port = ""] = field.split(":");
+  return { port: Number.parseInt(port, 16), loopback: LOOPBACK.test(address) };
+}
+
 /** The sockets that wait for clients, from /proc/net/tcp, udp, tcp6 or udp6. */
 export function parseListeningSockets(text: string, protocol: "tcp" | "udp"): { port: number; loopback: boolean }[] {
   return rowsOf(text)
     .filter((row) => row[3] === LISTENING_STATE[protocol])
-    .map((row) => {
-      const [address = "", port = ""] = (row[1] ?? "").split(":");
-      return { port: Number.parseInt(port, 16), loopback: LOOPBACK.test(address) };
-    });
+    .map((row) => parseEndpoint(row[1]));
 }
 
 /** The user who has the connection between these ports of loopback, from /proc/net/tcp. */
 export function ownerOfConnection(text: string, { from, to }: { from: number; to: number }): number | undefined {
   const isAt = (endpoint: string | undefined, wanted: number): boolean => {
-    const [address = "", port = ""] = (endpoint ?? "").split(":");
-    return LOOPBACK.test(address) && Number.parseInt(port, 16) === wanted;
+    const { port, loopback } = parseEndpoint(endpoint);
+    return loopback && port === wanted;
   };
   const row = rowsOf(text).find(([, local, remote]) => isAt(local, from) && isAt(remote, to));
   return row && Number(row[7]);
