@@ -37,6 +37,8 @@ export interface Upgrade {
   /** Code for an action before the transaction, and for one after it. */
   earlier?: string;
   later?: string;
+  /** Code for one more action. With it all of them run offline, and the tree awaits the reboot for that. */
+  lastOffline?: string;
   ends?: string;
 }
 
@@ -49,7 +51,8 @@ export class UpgradedTree extends Tree {
     scripts = "",
     earlier = "",
     later = "",
-    ends = "succeeded",
+    lastOffline,
+    ends = lastOffline === undefined ? "succeeded" : "awaiting-reboot",
   }: Upgrade = {}) {
     const lists = { directories: [], files: [...REPLACED, "/etc/tool.conf"], replacedWhole: REPLACED };
     const tree = new UpgradedTree({
@@ -63,7 +66,7 @@ export class UpgradedTree extends Tree {
     const script = JSON.stringify(`${NEW_PACKAGES}\n${scripts}`);
     const machine = tree.machine(`
 const step = (id, run) => defineAction({ id, title: id, run });
-export default defineMachine({ id: "small-upgrade", phases: [{ id: "all", actions: [
+const actions = [
 step("EARLIER", async ({ host, backup }) => { ${earlier} }),
 step("REPLACE", async ({ host, backup, workDirectory }) => {
 await backup.push({ kind: "system", params: { paths: "/var/lib/belay/paths.json", index: workDirectory + "/index" } });
@@ -73,7 +76,14 @@ await backup.seal("action");
 await host.remove("/.belay/restore-at-boot.json");
 }),
 step("LATER", async ({ host, backup }) => { ${later} }),
-] }] });`);
+];
+const offline = [
+{ id: "before", actions: [], reboot: "offline" },
+{ id: "all", actions: [...actions, step("LAST", async ({ host }) => { ${lastOffline} })], reboot: true },
+{ id: "after", actions: [] },
+];
+const phases = ${lastOffline === undefined ? '[{ id: "all", actions }]' : "offline"};
+export default defineMachine({ id: "small-upgrade", phases });`);
     expect(await tree.json(["run", machine, "--yes"])).toMatchObject({ status: ends });
     return tree;
   }

@@ -12,6 +12,7 @@ import { hasContent } from "../snapshot/entry.ts";
 import { earlyStoreParent, planAreas } from "./areas.ts";
 import { copiesAheadOn, takeCopiesAhead } from "./copies-ahead.ts";
 import { markForRestore, markWhole, RESTORE_MARKER } from "./early-restore.ts";
+import { OfflineTimes } from "./offline-times.ts";
 import { changedWithin, TICK_MILLISECONDS, thisProcess } from "./outage.ts";
 import { willBeRelabelled } from "./relabel.ts";
 import type { Restorer } from "./store.ts";
@@ -50,8 +51,18 @@ export async function openRestorePoint(host: Host, index: string): Promise<Store
   return storesOf(host, Saved.parse(JSON.parse(await host.readFile(index))));
 }
 
-function restorerOf({ keeping, id }: KindContext): Restorer {
-  return { keeper: keeping.keeper, left: keeping.left, isKnown: (visit) => keeping.isOwn(visit, id) };
+function restorerOf({ host, runDirectory, keeping, id }: KindContext): Restorer {
+  const [{ keeper, left }, times] = [keeping, new OfflineTimes(host, runDirectory)];
+  return { keeper, left, isKnown: (visit) => times.cover(visit.stats) || keeping.isOwn(visit, id) };
+}
+
+/** The guard knows only the seal, which lacks the work of an offline step that never ended. */
+async function sealInterruptedWork(stores: readonly Store[], { host, runDirectory }: KindContext): Promise<void> {
+  const times = new OfflineTimes(host, runDirectory);
+  if (times.isEmpty) return;
+  for (const store of stores)
+    await store.reseal({ readsAll: false, adopts: ({ stats }) => stats !== undefined && times.cover(stats) });
+  times.forget();
 }
 
 /** Where other changes on the stack are likely to cover the same files. */
@@ -131,12 +142,16 @@ export const systemKind = defineChangeKind({
     const { host, keeping, id } = context;
     // A relabel moves the ctime of files before the first boot could read them.
     const [period, readsAll] = [thisProcess(), moment === "run" || (await willBeRelabelled(host))];
+    const times = new OfflineTimes(host, context.runDirectory);
     for (const store of storesOf(host, saved)) {
       if (moment === "action") {
         await store.seal(readsAll);
         noteContents(store, context);
       } else if (moment === "offline")
-        await store.reseal({ readsAll, adopts: ({ stats }) => !stats || changedWithin(stats, period) });
+        await store.reseal({
+          readsAll,
+          adopts: ({ stats }) => !stats || changedWithin(stats, period) || times.cover(stats),
+        });
       else
         await store.reseal({
           readsAll,
@@ -159,12 +174,16 @@ export const systemKind = defineChangeKind({
         .catch((error: unknown) => forecast.blocks(`${messageOf(error)}.`));
   },
 
-  async prepareRestore(_, saved, { host, keeping }): Promise<void> {
-    for (const store of storesOf(host, saved)) {
+  async prepareRestore(_, saved, context): Promise<void> {
+    const { host, keeping } = context;
+    const stores = storesOf(host, saved);
+    for (const store of stores) {
       // A restore point that is gone should show before the reboot.
       store.open();
       store.request(keeping.left);
     }
+    // A failure here costs only that the guard keeps more files.
+    await sealInterruptedWork(stores, context).catch(() => undefined);
     await mark(host, saved);
   },
 

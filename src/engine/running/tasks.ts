@@ -1,3 +1,4 @@
+import { OfflineTimes } from "../../backup/restore-point/offline-times.ts";
 import { readBootId } from "../../host/boot.ts";
 import { isBlocking } from "../../report/finding.ts";
 import type { OrderedMachine } from "../definition/order.ts";
@@ -116,10 +117,9 @@ export class Tasks {
     };
     // An analysis can be cut short anywhere. What cannot be undone, or runs offline, is always left to finish.
     const abandon = phase.analysis ? stop.asked : stop.insisted;
-    const result = await this.#steps.run(step, {
-      announce,
-      ...(irreversible || offline ? {} : { stop: stop.asked, abandon }),
-    });
+    const perform = (): Promise<Result> =>
+      this.#steps.run(step, { announce, ...(irreversible || offline ? {} : { stop: stop.asked, abandon }) });
+    const result = await (offline ? new OfflineTimes(surroundings.host, run.directory).during(perform) : perform());
     // A failure that the stop itself caused is no result: the step is undone, or runs again on resume.
     if (stop.kind === undefined || !hasFailed(result)) this.#record(result);
     this.#estimator.learn(result);
@@ -163,11 +163,14 @@ export class Tasks {
 
   /** A failure costs only that a rollback keeps more files. */
   async #sealOfflineWork(): Promise<void> {
-    if (!this.#hasWorkedOffline) return;
+    const { run, session, surroundings } = this.#environment;
+    const times = new OfflineTimes(surroundings.host, run.directory);
+    // After a cut in the seal itself, this process has had no step to run.
+    if (!this.#hasWorkedOffline && (!session.offline || times.isEmpty)) return;
     this.#hasWorkedOffline = false;
-    const { run, surroundings } = this.#environment;
     await run.stack
       .seal(surroundings.host, "offline")
+      .then(() => times.forget())
       .catch((err: unknown) => surroundings.log.warn({ err }, "No seal"));
   }
 
