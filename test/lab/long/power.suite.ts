@@ -110,19 +110,6 @@ async function upgradeAndRestoreOnBios({ host, before, oldCode }: Prepared, inTr
   expect(await bootCodeOf(host)).toBe(oldCode);
 }
 
-test.concurrent("stock-uefi, with Secure Boot and SELinux: upgraded, then restored", async () => {
-  await using host = await Host.up("power-stock-uefi", { image: "stock8", disk: "uefi" });
-  await installOlderGrub(host);
-  const [before, at] = [await systemState(host), pointsOf(host)];
-  await begin(host, "upgrade", "--no-rehearse");
-  const transaction = [...at.boot(1), at.restorePoint(), at.transaction(0.05, 0.2), ...at.guard(4)];
-  const report = await goOnWithCuts(host, "upgrade", [transaction, fromMigrationsOn(at, at.menu(), at.labels())]);
-  await expectStock(host, 9, report);
-  await rollBack(host, [at.guard(8), at.rollback(3)]);
-  await expectRestored(host, before, NEW_GRUB);
-  await expectSecureBoot(host);
-});
-
 test.concurrent("bios-raid, with GPT: upgraded with GRUB on both disks, then restored", async () => {
   const prepared = await bringUp("bios-raid");
   await using _ = prepared.host;
@@ -150,6 +137,19 @@ test.concurrent("bios: upgraded, then restored; and after three cuts in the tran
   const report = await goOnWithCuts(twin, "upgrade", [at.boot(6), ...attempts, at.guard(14), at.rollback(5)]);
   expect(report.status).toBe("rolled-back");
   await expectRestored(twin, prepared.before);
+});
+
+test.concurrent("stock-uefi, with Secure Boot and SELinux: upgraded, then restored", async () => {
+  await using host = await Host.up("power-stock-uefi", { image: "stock8", disk: "uefi" });
+  await installOlderGrub(host);
+  const [before, at] = [await systemState(host), pointsOf(host)];
+  await begin(host, "upgrade", "--no-rehearse");
+  const transaction = [...at.boot(1), at.restorePoint(), at.transaction(0.05, 0.2), ...at.guard(4)];
+  const report = await goOnWithCuts(host, "upgrade", [transaction, fromMigrationsOn(at, at.menu(), at.labels())]);
+  await expectStock(host, 9, report);
+  await rollBack(host, [at.guard(8), at.rollback(3)]);
+  await expectRestored(host, before, NEW_GRUB);
+  await expectSecureBoot(host);
 });
 
 afterAll(() => {
