@@ -8,9 +8,9 @@ const command = (script: string) => `await Bun.$\`bash -ec \${${JSON.stringify(s
 const INSTALL = command("mkdir boot/grub; echo new > boot/grub/normal.mod; echo new > usr/lib/cache");
 const KILL_ONCE = "[ -e ../killed ] || { touch ../killed; kill -KILL $PPID; sleep 5; }";
 
-function bootOffline(tree: UpgradedTree) {
+function bootOffline(tree: UpgradedTree, wrapper: string[] = []) {
   tree.reboot();
-  return tree.belay(["resume", "--offline"]);
+  return tree.belay(["resume", "--offline"], { wrapper });
 }
 
 /** Killed in the last action, after which somebody writes a file from a rescue shell. */
@@ -49,6 +49,16 @@ test("the same holds for the work of the action that was cut, which does not do 
   using tree = await cutShort(`[ -e boot/font ] || { echo new > boot/font; sleep 2; }; ${KILL_ONCE}`);
   await finish(tree);
   await expectOnlyMineKept(tree);
+});
+
+test("after a cut in the seal itself, the next process seals that work for the guard", async () => {
+  using tree = await UpgradedTree.make({ later: INSTALL, lastOffline: "" });
+  // Nothing lists the new folder before the seal does.
+  const killer = ["strace", "-o", "/dev/null", "-P", tree.path("/boot/grub"), "-e", "inject=getdents64:signal=KILL"];
+  expect((await bootOffline(tree, killer)).code).toBe(137);
+  await finish(tree);
+  expect((await tree.runGuard()).code).toBe(0);
+  expect([tree.sh("ls boot"), tree.kept()]).toEqual(["vmlinuz-1\n", {}]);
 });
 
 test("a person's edit of a file that the upgrade wrote before the cut is kept", async () => {
