@@ -75,13 +75,16 @@ test("a rollback after the reboot was prepared leaves no boot entry, trigger or 
 });
 
 test("killed with the new release in place and os-release missing, the host rolls back", async () => {
-  const sabotage = 'await host.remove("/etc/os-release"); process.kill(process.pid, "SIGKILL");';
+  const sabotage = `await host.run(["cp", "/etc/hostname", "/usr/share/migrated"]); await Bun.sleep(1500);
+await host.remove("/etc/os-release"); process.kill(process.pid, "SIGKILL");`;
   await addDropIn(host, "die", "applications", `id: "DIE", async run({ host }) { ${sabotage} }`);
   const withDropIn = await systemState(host);
   await startUpgrade(host, "--no-rehearse");
   expect(await waitForEnd(host)).toMatchObject({ status: "rolled-back" });
   await expectHealthy(host, 8);
   expect(await systemState(host)).toEqual(withDropIn);
+  // The guard must know a command's file for the upgrade's own, though the offline step never ended.
+  expect(await host.run(["find", "/var/lib/belay/runs", "-path", "*/usr/share/migrated"])).toBe("");
   await host.run(["rm", "-r", "/etc/belay"]);
 });
 

@@ -2,16 +2,7 @@
 
 import { expect } from "bun:test";
 import type { Host } from "../host.ts";
-import {
-  belay,
-  expectHealthy,
-  findingsOf,
-  type SystemState,
-  startUpgrade,
-  systemState,
-  waitForEnd,
-  without,
-} from "./steps.ts";
+import { belay, expectHealthy, type SystemState, startUpgrade, systemState, waitForEnd, without } from "./steps.ts";
 
 /** A unit that local-fs.target requires, and that does `onNewRelease` on release 9. */
 export async function requireAtBoot(host: Host, onNewRelease: string) {
@@ -36,7 +27,7 @@ export async function expectRolledBack(host: Host, before: SystemState, staying?
   expect(report).toMatchObject({ status: "rolled-back", restoreFailures: [], regressions: [] });
   await expectHealthy(host, 8);
   expect(without(staying, await systemState(host))).toEqual(without(staying, before));
-  return { verdict: (await belay(host, "status")).report.verdict, findings: findingsOf(report) };
+  return { verdict: (await belay(host, "status")).report.verdict, report };
 }
 
 /** Upgrades with nobody there, and expects the old system back. */
