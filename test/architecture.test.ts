@@ -87,3 +87,11 @@ test("the engine's definitions know nothing of running, nor do its records", () 
     ["definition", "records", "running"].indexOf(/^src\/engine\/(\w+)\//.exec(file)?.[1]);
   expect(importsWhere((file, target) => partOf(file) === "engine" && floorOf(target) > floorOf(file))).toEqual([]);
 });
+
+// No short run loads these, and tsc does not read them.
+test("the long suites and the benchmarks import only what exists", async () => {
+  const entrypoints = [...new Bun.Glob("test/**/*.{suite,bench}.ts").scanSync({ cwd: CHECKOUT, absolute: true })];
+  const { logs } = await Bun.build({ entrypoints, target: "bun", packages: "external", throw: false });
+  expect(entrypoints).toContain(join(CHECKOUT, "test/lab/long/power.suite.ts"));
+  expect(logs.map(({ message }) => message)).toEqual([]);
+});

@@ -36,7 +36,7 @@ const ENDED = /belay\[\d+\]: (Succeeded|Rolled back|Failed)/;
 const PATIENCE_MS = 3_600_000;
 
 /** Numbers from 0 to 1 that are the same for the same seed. */
-function seeded(seed: string) {
+export function seeded(seed: string) {
   let count = 0;
   return () => Bun.hash.crc32(`${Bun.hash(`${seed}/${count++}`)}`) / 2 ** 32;
 }
