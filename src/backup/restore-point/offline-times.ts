@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import * as durable from "../../host/durable.ts";
 import type { Host } from "../../host/host.ts";
 import type { Period } from "./outage.ts";
-import { changedWithin, TICK_MILLISECONDS, whileBeating } from "./outage.ts";
+import { changedWithin, ifPossible, TICK_MILLISECONDS, whileBeating } from "./outage.ts";
 
 /**
  * When a run has worked offline since its last seal, so that a power cut does not make that work look like a person's.
@@ -47,13 +47,5 @@ export class OfflineTimes {
       Number(durable.lstatIfPresent(`${this.#folder}/${name}`)?.mtimeMs) + TICK_MILLISECONDS,
     ]);
     return this.#periods;
-  }
-}
-
-function ifPossible(write: () => void): void {
-  try {
-    write();
-  } catch {
-    // Without it, a restore keeps more files.
   }
 }

@@ -20,17 +20,23 @@ export function thisProcess(): Period {
   return [performance.timeOrigin, Date.now() + TICK_MILLISECONDS];
 }
 
+/** For a record of times. Without it, a restore only keeps more files. */
+export function ifPossible(write: () => void): void {
+  try {
+    write();
+  } catch {
+    // The work matters more than its record.
+  }
+}
+
 /** Keeps the files' times current, so that they tell how long a transaction ran that never ended. */
 export async function whileBeating<T>(files: readonly string[], work: () => Promise<T>): Promise<T> {
   const beat = (): void => {
-    for (const file of files) {
-      try {
+    for (const file of files)
+      ifPossible(() => {
         writeFileSync(file, "", { mode: 0o600 });
         utimesSync(file, new Date(), new Date());
-      } catch {
-        // Without it, a restore keeps more files.
-      }
-    }
+      });
   };
   beat();
   const timer = setInterval(beat, BEAT_MILLISECONDS);
